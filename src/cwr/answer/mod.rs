@@ -1,0 +1,1 @@
+//! Acknowledgements as a recipient would write them.

@@ -1,0 +1,211 @@
+//! Record layouts, declared once. Reading, writing and field checks all work from them.
+
+mod names;
+mod v2;
+mod v3;
+
+use std::sync::LazyLock;
+
+pub use names::{Field, RecordType};
+
+use crate::model::words;
+
+words! {
+    /// A version of CWR.
+    pub enum Version {
+        /// CWR 2.1, revision 8.
+        V2_1 = "2.1",
+        /// CWR 2.2, revision 2.
+        V2_2 = "2.2",
+        /// CWR 3.0.
+        V3_0 = "3.0",
+    }
+}
+
+/// How a field is filled, by the specifications' letters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Text, padded with blanks.
+    A,
+    /// A number, padded with zeros.
+    N,
+    /// A date, `YYYYMMDD`.
+    D,
+    /// A time or duration, `HHMMSS`.
+    T,
+    /// Y or N.
+    B,
+    /// Y, N or U.
+    F,
+    /// A code from a CISAC table.
+    L,
+    /// A code from another standard.
+    S,
+}
+
+/// Mandatory, conditional or optional, as printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Requirement {
+    M,
+    C,
+    O,
+}
+
+type FieldDeclaration = (Field, usize, Format, Requirement);
+type Declaration = (&'static [RecordType], &'static [FieldDeclaration]);
+
+macro_rules! layouts {
+    ($($($record:ident)|+ { $($field:ident $size:literal $format:ident $requirement:ident,)* })*) => {
+        &[$((
+            &[$(super::RecordType::$record),+],
+            &[$((super::Field::$field, $size, super::Format::$format, super::Requirement::$requirement)),*],
+        )),*]
+    };
+}
+use layouts;
+
+#[derive(Clone, Copy, Debug)]
+pub struct FieldLayout {
+    pub field: Field,
+    /// How many characters come before the field.
+    pub start: usize,
+    pub size: usize,
+    pub format: Format,
+    pub requirement: Requirement,
+}
+
+impl FieldLayout {
+    pub fn end(&self) -> usize {
+        self.start + self.size
+    }
+
+    /// Whether the field holds zeros, rather than blanks, when it is empty.
+    pub fn is_zero_filled(&self) -> bool {
+        matches!(self.format, Format::N | Format::D | Format::T)
+    }
+}
+
+/// The fields of one record type in one version.
+#[derive(Debug)]
+pub struct Layout {
+    pub version: Version,
+    pub kind: RecordType,
+    pub fields: Vec<FieldLayout>,
+    /// The record with every field empty.
+    pub blank: String,
+    places: [u8; Field::COUNT],
+}
+
+impl Layout {
+    fn new(version: Version, kind: RecordType, declared: &[FieldDeclaration]) -> Self {
+        const PREFIX: [FieldDeclaration; 3] = [
+            (Field::RecordType, 3, Format::L, Requirement::M),
+            (Field::TransactionSequence, 8, Format::N, Requirement::M),
+            (Field::RecordSequence, 8, Format::N, Requirement::M),
+        ];
+        const CONTROL_PREFIX: [FieldDeclaration; 1] = [(Field::RecordType, 3, Format::A, Requirement::M)];
+        let prefix = if kind.is_control() { &CONTROL_PREFIX[..] } else { &PREFIX[..] };
+        let mut layout = Self { version, kind, fields: Vec::new(), blank: String::new(), places: [u8::MAX; _] };
+        for (place, &(field, size, format, requirement)) in prefix.iter().chain(declared).enumerate() {
+            let placed = FieldLayout { field, start: layout.blank.len(), size, format, requirement };
+            layout.blank.extend(std::iter::repeat_n(if placed.is_zero_filled() { '0' } else { ' ' }, size));
+            layout.places[field as usize] = place as u8;
+            layout.fields.push(placed);
+        }
+        layout.blank.replace_range(..3, kind.code());
+        layout
+    }
+
+    /// The field's place among `fields`, if this record has it.
+    pub fn place(&self, field: Field) -> Option<usize> {
+        Some(usize::from(self.places[field as usize])).filter(|place| *place < self.fields.len())
+    }
+
+    pub fn field(&self, field: Field) -> Option<&FieldLayout> {
+        self.fields.get(usize::from(self.places[field as usize]))
+    }
+
+    /// The record's full length, without its line end.
+    pub fn width(&self) -> usize {
+        self.blank.len()
+    }
+}
+
+static LAYOUTS: LazyLock<[Vec<Option<Layout>>; 3]> = LazyLock::new(|| {
+    let build = |version, tables: &[&[Declaration]]| {
+        let layout = |kind: &RecordType| {
+            let (_, fields) = tables.iter().copied().flatten().find(|(kinds, _)| kinds.contains(kind))?;
+            Some(Layout::new(version, *kind, fields))
+        };
+        RecordType::ALL.iter().map(layout).collect()
+    };
+    [build(Version::V2_1, &[v2::V2_1]), build(Version::V2_2, &[v2::V2_2, v2::V2_1]), build(Version::V3_0, &[v3::V3_0])]
+});
+
+impl Version {
+    /// The layout of a record type, if this version has it.
+    pub(crate) fn layout(self, kind: RecordType) -> Option<&'static Layout> {
+        LAYOUTS[self as usize][kind as usize].as_ref()
+    }
+
+    pub(crate) fn is_v2(self) -> bool {
+        self != Self::V3_0
+    }
+
+    /// The version as a group header states it.
+    pub(crate) fn in_group_header(self) -> &'static str {
+        match self {
+            Self::V2_1 => "02.10",
+            Self::V2_2 => "02.20",
+            Self::V3_0 => "03.00",
+        }
+    }
+}
+
+impl RecordType {
+    /// Whether it frames the file or a group.
+    pub fn is_control(self) -> bool {
+        matches!(self, Self::Hdr | Self::Grh | Self::Grt | Self::Trl)
+    }
+
+    /// Whether it opens a transaction.
+    pub fn is_transaction_header(self) -> bool {
+        use RecordType::*;
+        matches!(self, Wrk | Nwr | Rev | Isw | Exc | Drw | Isr | Isa | Ack | Lic | Agr)
+    }
+
+    /// Whether it opens a submitter's registration of a work.
+    pub fn is_registration(self) -> bool {
+        matches!(self, Self::Wrk | Self::Nwr | Self::Rev)
+    }
+}
+
+impl std::fmt::Display for RecordType {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.code())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_field_stands_where_the_specification_puts_it() {
+        for version in Version::ALL {
+            let Some(table) = crate::testing::shared(&format!("layouts/cwr-{version}.csv")) else { return };
+            let table = String::from_utf8(table).unwrap();
+            let rows = table.lines().skip(1).map(|line| line.split(',').collect::<Vec<_>>());
+            let mut published: Vec<_> = rows.map(|cells| format!("{} {}", cells[0], cells[2..].join(" "))).collect();
+            let layouts = RecordType::ALL.iter().filter_map(|kind| version.layout(*kind));
+            let mut ours: Vec<_> = layouts
+                .flat_map(|layout| layout.fields.iter().map(|field| (layout.kind, field)))
+                .map(|(kind, f)| format!("{kind} {} {} {:?} {:?}", f.start + 1, f.size, f.format, f.requirement))
+                .collect();
+            published.sort();
+            ours.sort();
+            assert_eq!(ours.len(), published.len());
+            ours.iter().zip(&published).for_each(|(ours, published)| assert_eq!(ours, published));
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! CISAC's Common Works Registration format, in versions 2.1, 2.2 and 3.0.
+
+pub mod answer;
+mod charset;
+pub mod check;
+mod file_name;
+mod header;
+mod layout;
+mod parts;
+mod reader;
+mod record;
+mod writer;
+
+pub use charset::{Charset, Encoding, Repertoire};
+pub use file_name::FileName;
+pub use header::Header;
+pub use layout::{Field, FieldLayout, Format, Layout, RecordType, Requirement, Version};
+pub use parts::{Part, Parts, Transaction, looks_like_cwr};
+pub use reader::Reader;
+pub use record::Record;
+pub use writer::{Placement, Writer};

@@ -1,0 +1,142 @@
+//! Reads a file's transactions as real senders write them: it warns of what is harmless and refuses the rest.
+
+use std::io::BufRead;
+
+use super::{Field, Header, Part, Parts, Record, RecordType, Transaction};
+use crate::error::{Error, Result};
+use crate::model::{Finding, Severity};
+
+/// A file's transactions. They end with an error unless the file ends with its trailer.
+pub struct Reader<R> {
+    parts: Parts<R>,
+    header: Header,
+    last_line: u64,
+    in_group: bool,
+    finished: bool,
+    group: Counts,
+    file: Counts,
+}
+
+#[derive(Default)]
+struct Counts {
+    transactions: u64,
+    records: u64,
+}
+
+impl<R: BufRead> Reader<R> {
+    pub fn new(input: R) -> Result<Self> {
+        let mut parts = Parts::new(input)?;
+        let header = match parts.next().transpose()? {
+            Some(Part::Control(record)) if record.kind() == RecordType::Hdr => Header::read(&record, parts.charset())?,
+            _ => return Err(damaged(Finding::error("the file does not start with a header (HDR)").at_line(1))),
+        };
+        let file = Counts { transactions: 0, records: 1 };
+        Ok(Self { parts, header, last_line: 1, in_group: false, finished: false, group: Counts::default(), file })
+    }
+
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// Where the file so far broke the standard harmlessly. Each kind of fault is told once.
+    pub fn take_warnings(&mut self) -> Vec<Finding> {
+        self.parts.take_warnings()
+    }
+
+    fn count(&mut self, transactions: u64, records: &[Record]) -> Result<()> {
+        for counts in [&mut self.group, &mut self.file] {
+            counts.transactions += transactions;
+            counts.records += records.len() as u64;
+        }
+        self.last_line = records.last().map_or(self.last_line, |record| record.line);
+        match records.first() {
+            Some(record) if self.finished => Err(misplaced(record, "stands after the file's trailer")),
+            _ => Ok(()),
+        }
+    }
+
+    fn control(&mut self, record: &Record) -> Result<()> {
+        if record.kind() == RecordType::Grh {
+            self.group = Counts::default();
+        }
+        self.count(0, std::slice::from_ref(record))?;
+        let counted = match record.kind() {
+            RecordType::Grh => {
+                self.in_group = true;
+                return Ok(());
+            }
+            RecordType::Grt => &self.group,
+            RecordType::Trl => &self.file,
+            _ => return Err(misplaced(record, "starts a second file inside this one")),
+        };
+        for (field, found) in [(Field::TransactionCount, counted.transactions), (Field::RecordCount, counted.records)] {
+            if record.number(field).map(u64::from) != Some(found) {
+                let message = format!("the trailer says {}, but {found} were read", record.get(field));
+                let finding = record.finding(Severity::Warning, Some(field), message);
+                self.parts
+                    .warn_once(field.label(), || finding.with_remedy("check with the sender that nothing is missing"));
+            }
+        }
+        self.in_group = false;
+        self.finished = record.kind() == RecordType::Trl;
+        Ok(())
+    }
+
+    fn warn_of_irregularities(&mut self, transaction: &Transaction) {
+        for (place, record) in transaction.records.iter().enumerate() {
+            let expected = [(Field::TransactionSequence, transaction.index), (Field::RecordSequence, place as u32)];
+            if let Some((field, number)) = expected.into_iter().find(|(field, n)| record.number(*field) != Some(*n)) {
+                self.parts.warn_once("sequence", || {
+                    let message = format!("sequence numbers are out of step: {number} was expected here");
+                    record.finding(Severity::Warning, Some(field), message)
+                });
+            }
+            if record.text().len() < record.layout().width() {
+                self.parts.warn_once("short", || {
+                    Finding::warning("records are shorter than their layout, and were padded with blanks")
+                        .at_line(record.line)
+                });
+            }
+        }
+    }
+
+    fn next_transaction(&mut self) -> Result<Option<Transaction>> {
+        while let Some(part) = self.parts.next().transpose()? {
+            match part {
+                Part::Control(record) => self.control(&record)?,
+                Part::Unreadable(finding) => return Err(finding.into()),
+                Part::Stray(record) => return Err(misplaced(&record, "belongs to no transaction")),
+                Part::Transaction(transaction) => {
+                    self.count(1, &transaction.records)?;
+                    if !self.in_group {
+                        return Err(misplaced(transaction.header(), "has no group header (GRH) before it"));
+                    }
+                    self.warn_of_irregularities(&transaction);
+                    return Ok(Some(transaction));
+                }
+            }
+        }
+        if self.finished {
+            return Ok(None);
+        }
+        Err(damaged(
+            Finding::error("the file is cut short: it ends here, without a trailer (TRL)").at_line(self.last_line),
+        ))
+    }
+}
+
+impl<R: BufRead> Iterator for Reader<R> {
+    type Item = Result<Transaction>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_transaction().transpose()
+    }
+}
+
+fn misplaced(record: &Record, why: &str) -> Error {
+    damaged(record.finding(Severity::File, None, format_args!("this {} record {why}", record.kind())))
+}
+
+fn damaged(finding: Finding) -> Error {
+    finding.with_remedy("fetch the file again, or ask its sender for a new copy").into()
+}

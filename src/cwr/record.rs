@@ -1,0 +1,237 @@
+//! One line of a CWR file, addressed by field.
+
+use std::fmt;
+use std::ops::Range;
+
+use chrono::{NaiveDate, NaiveTime};
+
+use super::{Field, Layout, RecordType};
+use crate::model::{Finding, Severity};
+
+/// A record's text with its layout. A field that the layout lacks, or that a short line cut off, reads as empty.
+#[derive(Clone, Debug)]
+pub struct Record {
+    layout: &'static Layout,
+    text: String,
+    /// Where each field ends in `text`, for a record whose characters are not one byte each.
+    ends: Option<Box<[u32]>>,
+    /// The line in its file, from 1. A record that we built has 0.
+    pub line: u64,
+}
+
+impl Record {
+    /// A record with every field empty.
+    pub fn blank(layout: &'static Layout) -> Self {
+        Self { layout, text: layout.blank.clone(), ends: None, line: 0 }
+    }
+
+    /// A record whose columns are counted in characters.
+    pub fn new(layout: &'static Layout, text: String, line: u64) -> Self {
+        Self::measured(layout, text, line, |_| 1)
+    }
+
+    /// A record in which each character takes `columns(character)` columns.
+    pub(super) fn measured(layout: &'static Layout, text: String, line: u64, columns: impl Fn(char) -> usize) -> Self {
+        let ends = (!text.is_ascii()).then(|| {
+            let (mut characters, mut column) = (text.chars(), 0);
+            let end_of = |field: &super::FieldLayout| {
+                while column < field.end()
+                    && let Some(character) = characters.next()
+                {
+                    column += columns(character);
+                }
+                (text.len() - characters.as_str().len()) as u32
+            };
+            layout.fields.iter().map(end_of).collect()
+        });
+        Self { layout, text, ends, line }
+    }
+
+    pub fn kind(&self) -> RecordType {
+        self.layout.kind
+    }
+
+    pub fn layout(&self) -> &'static Layout {
+        self.layout
+    }
+
+    /// The whole line, without its line end.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether the layout has this field.
+    pub fn has(&self, field: Field) -> bool {
+        self.layout.place(field).is_some()
+    }
+
+    #[inline]
+    fn span(&self, place: usize) -> Range<usize> {
+        match &self.ends {
+            Some(ends) => place.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[place] as usize,
+            None => {
+                let field = &self.layout.fields[place];
+                field.start.min(self.text.len())..field.end().min(self.text.len())
+            }
+        }
+    }
+
+    /// The field as it stands, with its padding.
+    #[inline]
+    pub fn raw(&self, field: Field) -> &str {
+        self.layout.place(field).and_then(|place| self.text.get(self.span(place))).unwrap_or("")
+    }
+
+    /// The field without blanks around it.
+    #[inline]
+    pub fn get(&self, field: Field) -> &str {
+        self.raw(field).trim_ascii()
+    }
+
+    /// Whether the field holds nothing but blanks or zeros.
+    pub fn is_nil(&self, field: Field) -> bool {
+        self.get(field).bytes().all(|byte| byte == b'0')
+    }
+
+    /// The field as a number, if it is all digits.
+    #[inline]
+    pub fn number(&self, field: Field) -> Option<u32> {
+        let digits = self.get(field).as_bytes();
+        let next = |number: u32, byte: &u8| number.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)?);
+        if digits.is_empty() { None } else { digits.iter().try_fold(0, next) }
+    }
+
+    pub fn date(&self, field: Field) -> Option<NaiveDate> {
+        let digits = self.number(field).filter(|digits| *digits >= 10_000_000)?;
+        NaiveDate::from_ymd_opt((digits / 10_000) as i32, digits / 100 % 100, digits % 100)
+    }
+
+    pub fn time(&self, field: Field) -> Option<NaiveTime> {
+        let digits = self.number(field)?;
+        NaiveTime::from_hms_opt(digits / 10_000, digits / 100 % 100, digits % 100)
+    }
+
+    /// Y or N, in either case.
+    pub fn flag(&self, field: Field) -> Option<bool> {
+        match self.get(field) {
+            "Y" | "y" => Some(true),
+            "N" | "n" => Some(false),
+            _ => None,
+        }
+    }
+
+    /// Whatever stands beyond the last field, without blanks around it.
+    pub fn overflow(&self) -> &str {
+        self.text.get(self.span(self.layout.fields.len() - 1).end..).unwrap_or("").trim_ascii()
+    }
+
+    /// Fills a field of a record that is being built, and says whether the value fitted. A field that the layout
+    /// lacks is passed over. No value can move another field or end the line.
+    pub fn set(&mut self, field: Field, value: &str) -> bool {
+        self.set_measured(field, value, |_| 1)
+    }
+
+    pub(super) fn set_measured(&mut self, field: Field, value: &str, columns: impl Fn(char) -> usize) -> bool {
+        let Some(place) = self.layout.place(field) else { return true };
+        let (size, span) = (self.layout.fields[place].size, self.span(place));
+        let is_plain = value.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        if is_plain && value.len() <= size && span.len() == size && self.is_untouched(place, &span) {
+            self.text.replace_range(span.start..span.start + value.len(), value);
+            return true;
+        }
+        let (mut padded, mut used, mut fitted) = (String::with_capacity(size), 0, true);
+        for character in value.chars().map(|character| if character.is_control() { ' ' } else { character }) {
+            fitted = used + columns(character) <= size;
+            if !fitted {
+                break;
+            }
+            used += columns(character);
+            padded.push(character);
+        }
+        padded.extend(std::iter::repeat_n(' ', size - used));
+        self.text.replace_range(span.clone(), &padded);
+        if padded.len() != span.len() {
+            let ends = self.ends.get_or_insert_with(|| self.layout.fields.iter().map(|f| f.end() as u32).collect());
+            ends[place..].iter_mut().for_each(|end| *end = *end + padded.len() as u32 - span.len() as u32);
+        }
+        fitted
+    }
+
+    fn is_untouched(&self, place: usize, span: &Range<usize>) -> bool {
+        !self.layout.fields[place].is_zero_filled() && self.text.as_bytes()[span.clone()].iter().all(|b| *b == b' ')
+    }
+
+    /// Fills a field with a number padded with zeros, and says whether it fitted.
+    pub fn set_number(&mut self, field: Field, mut number: u64) -> bool {
+        let Some(place) = self.layout.place(field) else { return true };
+        let mut digits = [b'0'; 32];
+        let digits = &mut digits[..self.layout.fields[place].size.min(32)];
+        for digit in digits.iter_mut().rev() {
+            (*digit, number) = (b'0' + (number % 10) as u8, number / 10);
+            if number == 0 {
+                break;
+            }
+        }
+        let (span, digits) = (self.span(place), std::str::from_utf8(digits).unwrap_or_default());
+        if span.len() == digits.len() {
+            self.text.replace_range(span, digits);
+        } else {
+            self.set(field, digits);
+        }
+        number == 0
+    }
+
+    pub fn set_date(&mut self, field: Field, date: NaiveDate) {
+        use chrono::Datelike;
+        let year = u64::try_from(date.year()).unwrap_or(0);
+        self.set_number(field, year * 10_000 + u64::from(date.month() * 100 + date.day()));
+    }
+
+    pub fn set_time(&mut self, field: Field, time: NaiveTime) {
+        use chrono::Timelike;
+        self.set_number(field, (time.hour() * 10_000 + time.minute() * 100 + time.second()).into());
+    }
+
+    /// A finding that points at this record, or at one of its fields.
+    pub fn finding(&self, severity: Severity, field: Option<Field>, message: impl fmt::Display) -> Finding {
+        let placed = field.and_then(|field| self.layout.field(field));
+        Finding {
+            line: Some(self.line).filter(|line| *line > 0),
+            columns: placed.map(|placed| (placed.start + 1, placed.end())),
+            field: placed.map(|placed| format!("{} {}", self.kind(), placed.field.label())),
+            value: placed.map(|placed| self.get(placed.field).to_owned()),
+            source: Some(self.text.trim_end().to_owned()),
+            ..Finding::new(severity, message)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cwr::Version;
+
+    fn alt() -> Record {
+        Record::blank(Version::V3_0.layout(RecordType::Alt).unwrap())
+    }
+
+    #[test]
+    fn no_value_moves_another_field() {
+        for title in ["Plain", "Été à Noël", "two\r\nlines", &"Ж".repeat(70)] {
+            let mut record = alt();
+            record.set(Field::TitleType, "AT");
+            assert_eq!(record.set(Field::Title, title), title.chars().count() <= 60);
+            record.set(Field::Language, "FR");
+            assert_eq!(record.text().chars().skip(79).collect::<String>(), "ATFR");
+            assert!(!record.text().contains(['\r', '\n']));
+            assert_eq!(Record::new(record.layout(), record.text().to_owned(), 1).get(Field::Language), "FR");
+        }
+    }
+
+    #[test]
+    fn a_short_line_reads_as_if_padded() {
+        let record = Record::new(alt().layout(), "ALT0000000100000002ÉTÉ".to_owned(), 1);
+        assert_eq!((record.get(Field::Title), record.get(Field::TitleType)), ("ÉTÉ", ""));
+        assert_eq!(record.number(Field::RecordSequence), Some(2));
+    }
+}

@@ -1,0 +1,1 @@
+//! The ISWC Database's JSON.

@@ -1,0 +1,13 @@
+//! A music publisher's registration ledger.
+
+mod cwr;
+mod error;
+mod iswc;
+mod model;
+mod phononet;
+mod sheet;
+mod sync;
+#[cfg(test)]
+mod testing;
+
+pub use error::{Error, ErrorKind, Result};

@@ -1,0 +1,62 @@
+//! The deals that chains and shares come from.
+
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+
+use super::{Fraction, Party, PerRight, SocietyNumber, TerritoryList, WorkNumber, document, words};
+
+words! {
+    #[derive(Default)]
+    pub enum AgreementKind {
+        /// A writer gives a publisher part of the writer's share.
+        #[default]
+        Original = "original",
+        /// A publisher gives another part of its ownership, and both are original publishers.
+        CoPublishing = "co-publishing",
+        /// A publisher sells its ownership.
+        Acquisition = "acquisition",
+        /// Another publisher collects for the owner.
+        Administration = "administration",
+        /// Another publisher collects in some territories.
+        SubPublishing = "sub-publishing",
+    }
+}
+
+document! {
+    /// One party's grant of rights to a publisher.
+    pub struct Agreement {
+        /// Our number for it, of up to 14 characters. The ledger gives one when it is empty.
+        pub number: String,
+        pub kind: AgreementKind,
+        pub assignor: Arc<Party>,
+        pub acquirer: Arc<Party>,
+        /// The part of the assignor's share that the acquirer takes.
+        pub shares: PerRight<Fraction>,
+        pub territories: TerritoryList,
+        pub start: Option<NaiveDate>,
+        /// The last day of the term.
+        pub end: Option<NaiveDate>,
+        /// The last day on which the acquirer may still collect.
+        pub collection_end: Option<NaiveDate>,
+        /// The works that it covers. None means all of the assignor's.
+        pub works: Vec<WorkNumber>,
+        pub society_numbers: Vec<SocietyNumber>,
+    }
+}
+
+impl Agreement {
+    /// The last day on which the acquirer collects, if there is one.
+    pub fn last_day(&self) -> Option<NaiveDate> {
+        self.end.map(|end| self.collection_end.map_or(end, |collection_end| collection_end.max(end)))
+    }
+
+    pub fn has_started(&self, date: NaiveDate) -> bool {
+        self.start.is_none_or(|start| start <= date)
+    }
+
+    /// Whether the acquirer collects on that date, in the term or after it.
+    pub fn in_force(&self, date: NaiveDate) -> bool {
+        self.has_started(date) && self.last_day().is_none_or(|last_day| date <= last_day)
+    }
+}

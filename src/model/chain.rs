@@ -1,0 +1,179 @@
+//! Who has a share in a work: writers, publisher chains, and what each collects where.
+
+use std::sync::Arc;
+
+use super::code::{AgreementType, PublisherRole, SpecialAgreement, UsaLicense, WriterRole};
+use super::{Atlas, Countries, Fraction, Party, Right, Shares, Societies, SocietyCode, Step, document};
+
+document! {
+    /// A writer's part in a work (SWR or OWR).
+    pub struct Contribution {
+        pub writer: Arc<Party>,
+        pub role: Option<WriterRole>,
+        pub controlled: bool,
+        /// The writer's share of the authorship.
+        pub share: Option<Fraction>,
+        /// The share of the authorship for mechanical rights, where it differs.
+        pub mr_share: Option<Fraction>,
+        /// The share of the authorship for synchronisation rights, where it differs.
+        pub sr_share: Option<Fraction>,
+        /// The writer's original publisher, where no agreement names one. For a controlled writer it defaults to ours.
+        pub publisher: Option<Arc<Party>>,
+        pub reversionary: Option<bool>,
+        pub first_recording_refusal: Option<bool>,
+        pub work_for_hire: Option<bool>,
+        pub usa_license: Option<UsaLicense>,
+        pub holding: Holding,
+        /// The chains that publish this writer (PWR).
+        pub published_by: Vec<PublishedBy>,
+    }
+}
+
+document! {
+    /// An original publisher, then whoever acquired, administers or sub-publishes its share.
+    pub struct Chain {
+        pub links: Vec<Link>,
+    }
+}
+
+document! {
+    /// One publisher in a chain (SPU or OPU).
+    pub struct Link {
+        pub publisher: Arc<Party>,
+        pub role: Option<PublisherRole>,
+        pub controlled: bool,
+        /// The place in the chain, from 1, of the publisher that it has its rights from. Known only from agreements.
+        pub assignor: Option<u32>,
+        pub usa_license: Option<UsaLicense>,
+        /// What 2.x says once for the publisher. Its territory rows may say otherwise.
+        pub terms: Terms,
+        pub holding: Holding,
+    }
+}
+
+document! {
+    pub struct PublishedBy {
+        /// The chain's place in the work, from 1.
+        pub chain: u32,
+        pub terms: Terms,
+    }
+}
+
+document! {
+    /// What a writer or publisher owns of a work, and collects by territory.
+    pub struct Holding {
+        /// Absent for a work known only from CWR 3.0, which does not state it.
+        pub ownership: Option<Shares>,
+        /// The party's societies for this work, unless a territory row names others.
+        pub societies: Societies,
+        /// In the order given: each inclusion sets the shares for its countries, each exclusion removes them.
+        pub rows: Vec<TerritoryRow>,
+    }
+}
+
+document! {
+    /// One SPT, OPT, SWT or OWT record.
+    pub struct TerritoryRow {
+        pub territory: Step,
+        pub shares: Shares,
+        /// A controlled publisher collects this, but not through us (OPT after SPU).
+        pub unclaimed: bool,
+        pub shares_change: bool,
+        /// The societies here, where they differ from the holding's.
+        pub societies: Option<Societies>,
+        /// The agreement here, where it differs from the link's.
+        pub terms: Option<Box<Terms>>,
+        /// The one recipient that the row is for.
+        pub recipient: Option<SocietyCode>,
+    }
+}
+
+document! {
+    /// The agreement that a claim rests on, as a registration cites it.
+    pub struct Terms {
+        pub agreement_number: Option<String>,
+        pub agreement_type: Option<AgreementType>,
+        pub society_numbers: Vec<SocietyNumber>,
+        pub isac: Option<String>,
+        pub special_agreement: Option<SpecialAgreement>,
+        pub first_recording_refusal: Option<bool>,
+    }
+}
+
+document! {
+    /// A society's own number for an agreement.
+    pub struct SocietyNumber {
+        /// Absent where a file did not say whose number it is. It then goes to every recipient.
+        pub society: Option<SocietyCode>,
+        pub number: String,
+    }
+}
+
+impl Contribution {
+    /// The share of the authorship that counts for this right.
+    pub fn authorship(&self, right: Right) -> Option<Fraction> {
+        match right {
+            Right::Performing => self.share,
+            Right::Mechanical => self.mr_share.or(self.share),
+            Right::Synchronisation => self.sr_share.or(self.share),
+        }
+    }
+}
+
+impl Holding {
+    /// Each row that still counts once all are taken in order, with the countries left to it.
+    ///
+    /// Claimed and unclaimed rows are folded apart, so that neither takes countries from the other.
+    pub fn collection(&self, atlas: &Atlas) -> Vec<(Countries, &TerritoryRow)> {
+        let mut settled = [Countries::NONE; 2];
+        let mut collection = Vec::new();
+        for row in self.rows.iter().rev() {
+            let settled = &mut settled[usize::from(row.unclaimed)];
+            let countries = atlas.countries(row.territory.territory) - *settled;
+            *settled |= countries;
+            if row.territory.included && !countries.is_empty() {
+                collection.push((countries, row));
+            }
+        }
+        collection.reverse();
+        collection
+    }
+
+    /// Keeps the rows that one recipient is told: its own where there are any, and otherwise the general ones.
+    pub fn narrow_to(&mut self, recipient: Option<SocietyCode>) {
+        if self.rows.iter().any(|row| row.recipient.is_some()) {
+            let has_own = |unclaimed| self.rows.iter().any(|r| r.unclaimed == unclaimed && r.recipient == recipient);
+            let wanted = [false, true].map(|unclaimed| recipient.filter(|_| has_own(unclaimed)));
+            self.rows.retain(|row| row.recipient == wanted[usize::from(row.unclaimed)]);
+            self.rows.iter_mut().for_each(|row| row.recipient = None);
+        }
+    }
+}
+
+/// The rows for shares that vary by country, as few as can be. The parts must not overlap.
+pub fn compact_rows(mut parts: Vec<(Countries, TerritoryRow)>, atlas: &Atlas) -> Vec<TerritoryRow> {
+    let mut merged: Vec<(Countries, TerritoryRow)> = Vec::new();
+    for (countries, row) in parts.drain(..).filter(|(countries, row)| !countries.is_empty() && !row.shares.is_empty()) {
+        match merged.iter_mut().find(|(_, known)| *known == row) {
+            Some((known, _)) => *known |= countries,
+            None => merged.push((countries, row)),
+        }
+    }
+    merged.sort_by_key(|(countries, row)| (row.unclaimed, std::cmp::Reverse(countries.len()), *countries));
+    let mut written = Countries::NONE;
+    let mut rows = Vec::new();
+    for (countries, row) in merged {
+        rows.extend(atlas.compact(countries, written).0.into_iter().map(|territory| match territory.included {
+            true => TerritoryRow { territory, ..row.clone() },
+            false => TerritoryRow { territory, unclaimed: row.unclaimed, ..TerritoryRow::default() },
+        }));
+        written |= countries;
+    }
+    rows
+}
+
+/// The number that `society` gave, or else one that belongs to no society in particular.
+pub fn number_for(numbers: &[SocietyNumber], society: Option<SocietyCode>) -> Option<&str> {
+    let of = |society| numbers.iter().find(|number| number.society == society);
+    of(society).or_else(|| of(None)).map(|number| number.number.as_str())
+}

@@ -1,0 +1,206 @@
+//! Exact parts of a whole, and the one place where they are rounded.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Invalid, Share, serde_as_text};
+
+/// An exact part of a whole. It reads and shows as a percentage (`12.5`), or as `1/3` where no decimal is exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Fraction {
+    numerator: u64,
+    denominator: u64,
+}
+
+/// A result would need more than 64 bits to stay exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the shares are divided too finely to work out exactly")]
+pub struct TooFine;
+
+fn gcd(mut a: u128, mut b: u128) -> u128 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+impl Fraction {
+    pub const ZERO: Self = Self { numerator: 0, denominator: 1 };
+    pub const HALF: Self = Self { numerator: 1, denominator: 2 };
+    pub const ONE: Self = Self { numerator: 1, denominator: 1 };
+
+    pub fn new(numerator: u128, denominator: u128) -> Result<Self, TooFine> {
+        let common = gcd(numerator, denominator).max(1);
+        match (u64::try_from(numerator / common), u64::try_from(denominator / common)) {
+            (Ok(numerator), Ok(denominator)) if denominator > 0 => Ok(Self { numerator, denominator }),
+            _ => Err(TooFine),
+        }
+    }
+
+    /// The numerator and denominator, in lowest terms.
+    pub fn parts(self) -> (u128, u128) {
+        (self.numerator.into(), self.denominator.into())
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.numerator == 0
+    }
+
+    pub fn times(self, other: Self) -> Result<Self, TooFine> {
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        if other == Self::ONE || a == 0 { Ok(self) } else { Self::new(a * c, b * d) }
+    }
+
+    pub fn over(self, other: Self) -> Result<Self, TooFine> {
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        if other == Self::ONE { Ok(self) } else { Self::new(a * d, b * c) }
+    }
+
+    pub fn plus(self, other: Self) -> Result<Self, TooFine> {
+        match (self.parts(), other.parts()) {
+            ((0, _), _) => Ok(other),
+            (_, (0, _)) => Ok(self),
+            ((a, b), (c, d)) => Self::new((a * d).checked_add(c * b).ok_or(TooFine)?, b * d),
+        }
+    }
+
+    /// The difference, or zero where `other` is the larger.
+    pub fn less(self, other: Self) -> Result<Self, TooFine> {
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        if c == 0 { Ok(self) } else { Self::new((a * d).saturating_sub(c * b), b * d) }
+    }
+
+    pub fn sum(parts: impl IntoIterator<Item = Self>) -> Result<Self, TooFine> {
+        parts.into_iter().try_fold(Self::ZERO, Self::plus)
+    }
+
+    /// Whole hundredths of a percent, and the part of a hundredth that is left over.
+    fn split(self) -> (u32, Self) {
+        let (numerator, denominator) = self.parts();
+        let scaled = numerator * u128::from(Share::WHOLE);
+        let whole = u32::try_from(scaled / denominator).unwrap_or(u32::MAX);
+        (whole, Self { numerator: (scaled % denominator) as u64, denominator: self.denominator })
+    }
+
+    pub(super) fn exact_hundredths(self) -> Option<u32> {
+        Some(self.split()).filter(|(_, rest)| rest.is_zero()).map(|(whole, _)| whole)
+    }
+
+    /// The nearest number of hundredths of a percent.
+    pub fn hundredths(self) -> u32 {
+        let (whole, rest) = self.split();
+        whole.saturating_add(u32::from(rest >= Self::HALF))
+    }
+
+    /// Reads a percentage or a ratio, whatever its size.
+    pub(super) fn from_text(text: &str) -> Result<Self, Invalid> {
+        let number = |digits: &str| -> Option<u128> {
+            let digits = digits.trim();
+            (digits.len() <= 18 && digits.bytes().all(|b| b.is_ascii_digit())).then(|| digits.parse().ok())?
+        };
+        let plain = text.trim().trim_end_matches('%').trim_end();
+        let parts = match plain.split_once('/') {
+            Some((above, below)) if plain == text.trim() => number(above).zip(number(below)),
+            _ => {
+                let (whole, decimals) = plain.split_once('.').unwrap_or((plain, ""));
+                number(&format!("{whole}{decimals}")).zip(10u128.checked_pow(decimals.len() as u32 + 2))
+            }
+        };
+        parts.and_then(|(numerator, denominator)| Self::new(numerator, denominator).ok()).ok_or_else(|| {
+            Invalid(format!(
+                "'{}' is not a share: write a percentage such as 33.33, or a ratio such as 1/3",
+                text.trim()
+            ))
+        })
+    }
+}
+
+/// Rounds exact shares to hundredths that add up to `total`, by largest remainder. Earlier parts win ties.
+pub fn apportion(parts: &[Fraction], total: u32) -> Vec<u32> {
+    let split: Vec<_> = parts.iter().map(|part| part.split()).collect();
+    let mut rounded: Vec<u32> = split.iter().map(|(whole, _)| *whole).collect();
+    let missing = rounded.iter().fold(total, |left, whole| left.saturating_sub(*whole));
+    if missing > 0 {
+        let mut order: Vec<usize> = (0..parts.len()).filter(|index| !split[*index].1.is_zero()).collect();
+        order.sort_by(|a, b| split[*b].1.cmp(&split[*a].1));
+        order.into_iter().take(missing as usize).for_each(|index| rounded[index] += 1);
+    }
+    rounded
+}
+
+impl Default for Fraction {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl From<Share> for Fraction {
+    fn from(share: Share) -> Self {
+        Self::new(share.hundredths().into(), Share::WHOLE.into()).unwrap_or_default()
+    }
+}
+
+impl Ord for Fraction {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let ((a, b), (c, d)) = (self.parts(), other.parts());
+        (a * d).cmp(&(c * b))
+    }
+}
+
+impl PartialOrd for Fraction {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl FromStr for Fraction {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        match Self::from_text(text)? {
+            share if share > Self::ONE => Err(Invalid(format!("'{}' is more than 100%", text.trim()))),
+            share => Ok(share),
+        }
+    }
+}
+
+impl fmt::Display for Fraction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MILLIONTHS: u128 = 1_000_000;
+        let (numerator, denominator) = self.parts();
+        let scaled = numerator * 100 * MILLIONTHS;
+        if scaled % denominator != 0 {
+            return write!(f, "{numerator}/{denominator}");
+        }
+        let decimal = format!("{}.{:06}", scaled / denominator / MILLIONTHS, scaled / denominator % MILLIONTHS);
+        f.pad(decimal.trim_end_matches('0').trim_end_matches('.'))
+    }
+}
+
+serde_as_text!(Fraction);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fraction(text: &str) -> Fraction {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn a_share_reads_and_shows_exactly() {
+        for (typed, shown) in [("50", "50"), ("12.50 %", "12.5"), ("1/3", "1/3"), ("1/8", "12.5"), ("100", "100")] {
+            assert_eq!(fraction(typed).to_string(), shown);
+        }
+        for text in ["", ".", "-5", "100.01", "1/0", "1e2", "33,3", "1/3%"] {
+            assert!(text.parse::<Fraction>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn thirds_total_exactly_100() {
+        assert_eq!(apportion(&[fraction("1/3"); 3], 10_000), [3334, 3333, 3333]);
+        assert_eq!(apportion(&[fraction("1/3"), fraction("2/3"), Fraction::ZERO], 10_000), [3333, 6667, 0]);
+    }
+}

@@ -1,0 +1,82 @@
+//! Writers and publishers.
+
+use super::code::{Language, Script};
+use super::{IpiBaseNumber, IpiNameNumber, PartyNumber, PerRight, SocietyCode, TerritoryList, document, words};
+
+words! {
+    #[derive(Default)]
+    pub enum PartyKind {
+        #[default]
+        Writer = "writer",
+        Publisher = "publisher",
+    }
+}
+
+/// The society for each right.
+pub type Societies = PerRight<Option<SocietyCode>>;
+
+document! {
+    /// A writer or a publisher. One party is shared by all of its works.
+    pub struct Party {
+        pub kind: PartyKind,
+        /// Absent until the ledger has stored the party.
+        pub number: Option<PartyNumber>,
+        /// A publisher's name, or a writer's last name.
+        pub name: String,
+        pub first_name: Option<String>,
+        /// Stands for somebody who has a share but has not been identified.
+        pub unknown: bool,
+        /// One of the ledger owner's own publishing companies.
+        pub ours: bool,
+        pub ipi: Option<IpiNameNumber>,
+        pub ipi_base: Option<IpiBaseNumber>,
+        pub societies: Societies,
+        /// Direct memberships that replace `societies` in some territories. Later ones win.
+        pub memberships: Vec<Membership>,
+        pub native: NativeName,
+        pub tax_id: Option<String>,
+        pub personal_number: Option<String>,
+    }
+}
+
+document! {
+    pub struct Membership {
+        pub territories: TerritoryList,
+        pub societies: Societies,
+    }
+}
+
+document! {
+    /// A name or title in a script other than Latin. It is absent when `name` is empty.
+    pub struct NativeName {
+        pub name: String,
+        pub first_name: Option<String>,
+        pub language: Option<Language>,
+        pub script: Option<Script>,
+    }
+}
+
+impl Party {
+    /// The holder of a share that nobody has accounted for. It has no number and is not stored.
+    pub fn unknown(kind: PartyKind) -> Self {
+        Self { kind, unknown: true, ..Self::default() }
+    }
+
+    /// Whether this is [`Party::unknown`], rather than an unknown party that a file gave a number or an IPI.
+    pub fn is_nobody(&self) -> bool {
+        self.unknown && self.number.is_none() && self.ipi.is_none() && self.name.is_empty()
+    }
+
+    pub fn full_name(&self) -> String {
+        match &self.first_name {
+            _ if self.name.is_empty() => format!("Unknown {}", self.kind),
+            Some(first_name) => format!("{first_name} {}", self.name),
+            None => self.name.clone(),
+        }
+    }
+
+    /// The name with the number: `Mara Quill (W1)`.
+    pub fn label(&self) -> String {
+        self.number.map_or_else(|| self.full_name(), |number| format!("{} ({number})", self.full_name()))
+    }
+}

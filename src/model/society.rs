@@ -1,0 +1,124 @@
+//! Collecting societies, by CISAC's code.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use super::{Invalid, Territory, serde_as_text, table};
+
+/// A society's number, shown with three digits. It parses from `52`, `0052`, `PRS` or `52 – PRS`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SocietyCode(u16);
+
+struct Society {
+    code: u16,
+    name: &'static str,
+    home: Option<Territory>,
+}
+
+static SOCIETIES: LazyLock<Vec<Society>> = LazyLock::new(|| {
+    let mut societies: Vec<_> = table(include_str!("../../data/societies.tsv"))
+        .filter_map(|[code, name, home]| Some(Society { code: code.parse().ok()?, name, home: home.parse().ok() }))
+        .collect();
+    societies.sort_by_key(|society| society.code);
+    societies
+});
+
+/// What people call the societies that CISAC lists under another name.
+const NICKNAMES: [(&str, u16); 8] = [
+    ("MLC", 708),
+    ("ICE", 319),
+    ("SESAC", 71),
+    ("PRS for Music", 52),
+    ("Harry Fox", 34),
+    ("Public domain", 0),
+    ("PD", 0),
+    ("No society", 99),
+];
+
+impl SocietyCode {
+    pub const PUBLIC_DOMAIN: Self = Self(0);
+    pub const NO_SOCIETY: Self = Self(99);
+
+    /// The society with this number, if CISAC lists it.
+    pub fn from_number(number: u32) -> Option<Self> {
+        Some(Self(u16::try_from(number).ok()?)).filter(|code| code.entry().is_some())
+    }
+
+    pub fn number(self) -> u16 {
+        self.0
+    }
+
+    fn entry(self) -> Option<&'static Society> {
+        SOCIETIES.binary_search_by_key(&self.0, |society| society.code).ok().map(|found| &SOCIETIES[found])
+    }
+
+    pub fn name(self) -> &'static str {
+        self.entry().map_or("", |society| society.name)
+    }
+
+    /// The country where the society is based, which is not the area that it licenses.
+    pub fn home(self) -> Option<Territory> {
+        self.entry()?.home
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        SOCIETIES.iter().map(|society| Self(society.code))
+    }
+
+    fn from_name(name: &str) -> Option<Self> {
+        let names = SOCIETIES.iter().map(|society| (society.name, society.code));
+        NICKNAMES.into_iter().chain(names).find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, n)| Self(n))
+    }
+}
+
+impl FromStr for SocietyCode {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let text = text.trim();
+        let unknown = || Invalid(format!("'{text}' is not a society's CISAC code or name, such as 052 or PRS"));
+        let name = text.trim_start_matches(|c: char| c.is_ascii_digit());
+        let Ok(number) = text[..text.len() - name.len()].parse() else {
+            return Self::from_name(text).ok_or_else(unknown);
+        };
+        let code = Self::from_number(number).ok_or_else(unknown)?;
+        if name.starts_with(|c: char| c.is_alphanumeric() || c == '.' || c == ',') {
+            return Err(unknown());
+        }
+        let name = name.trim_matches(|c: char| !c.is_alphanumeric());
+        match Some(name).filter(|name| !name.is_empty()).and_then(Self::from_name) {
+            Some(named) if named != code && !code.name().eq_ignore_ascii_case(name) => {
+                Err(Invalid(format!("'{text}' names two societies: {code} is {}, and {name} is {named}", code.name())))
+            }
+            _ => Ok(code),
+        }
+    }
+}
+
+impl fmt::Display for SocietyCode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:03}", self.0)
+    }
+}
+
+serde_as_text!(SocietyCode);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_usual_spelling_is_one_society() {
+        for text in ["52", "052", "0052 ", "prs", "52 – PRS", "052 (PRS)"] {
+            assert_eq!(text.parse::<SocietyCode>().unwrap().to_string(), "052", "{text}");
+        }
+    }
+
+    #[test]
+    fn a_number_and_a_name_that_disagree_are_refused() {
+        assert!("10 - BMI".parse::<SocietyCode>().unwrap_err().0.contains("two societies"));
+        assert!("999".parse::<SocietyCode>().is_err());
+        assert!("5X".parse::<SocietyCode>().is_err());
+    }
+}

@@ -1,0 +1,1 @@
+//! PhonoNet track files.

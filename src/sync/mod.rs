@@ -1,0 +1,3 @@
+//! Unattended exchange with recipients.
+
+mod transport;
