@@ -3,7 +3,9 @@
 mod cwr;
 mod error;
 mod iswc;
+mod json_stream;
 mod model;
+mod parallel;
 mod phononet;
 mod sheet;
 mod sync;

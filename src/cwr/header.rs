@@ -2,6 +2,8 @@
 
 use chrono::NaiveDateTime;
 
+use super::mapping::Target;
+use super::spelling::Spelling;
 use super::{Charset, Field, Record, RecordType, Version};
 use crate::error::{Error, Result};
 use crate::model::{IpiNameNumber, SenderCode, Severity, SocietyCode};
@@ -67,6 +69,33 @@ impl Header {
             ),
             revision: record.number(Field::Revision).filter(|_| version == Version::V2_2),
         })
+    }
+
+    /// The header of a publisher's submission.
+    pub fn of_publisher(
+        name: &str,
+        ipi: Option<IpiNameNumber>,
+        code: Option<SenderCode>,
+        created: NaiveDateTime,
+        file_name: &str,
+        target: &Target,
+    ) -> Self {
+        let spelling = target
+            .version
+            .layout(RecordType::Hdr)
+            .map(|layout| Spelling::of(layout, Field::SenderName, Charset::Ascii));
+        let spelt = spelling.and_then(|spelling| spelling.spell(name).ok()).map(|(spelt, _)| spelt.into_owned());
+        Self {
+            version: target.version,
+            charset: target.encoding.charset,
+            sender_type: "PB".to_owned(),
+            sender_name: spelt.or(code.map(|code| code.to_string())).unwrap_or_default(),
+            sender_ipi: ipi,
+            sender_code: code,
+            created,
+            file_name: file_name.replace(|c: char| !c.is_ascii(), "_"),
+            revision: None,
+        }
     }
 
     /// The society that sent the file, if one did.

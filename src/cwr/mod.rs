@@ -3,12 +3,15 @@
 pub mod answer;
 mod charset;
 pub mod check;
+pub mod convert;
 mod file_name;
 mod header;
 mod layout;
+pub mod mapping;
 mod parts;
 mod reader;
 mod record;
+mod spelling;
 mod writer;
 
 pub use charset::{Charset, Encoding, Repertoire};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use chrono::{NaiveDate, NaiveTime};
 
 use super::{Field, Layout, RecordType};
-use crate::model::{Finding, Severity};
+use crate::model::{Duration, Finding, Severity};
 
 /// A record's text with its layout. A field that the layout lacks, or that a short line cut off, reads as empty.
 #[derive(Clone, Debug)]
@@ -20,6 +20,11 @@ pub struct Record {
 }
 
 impl Record {
+    /// The fields that an ISAN and an EIDR are spread over.
+    pub const ISAN: &[Field] =
+        &[Field::IsanRoot, Field::IsanEpisode, Field::IsanCheck1, Field::IsanVersion, Field::IsanCheck2];
+    pub const EIDR: &[Field] = &[Field::EidrRoot, Field::EidrCheck];
+
     /// A record with every field empty.
     pub fn blank(layout: &'static Layout) -> Self {
         Self { layout, text: layout.blank.clone(), ends: None, line: 0 }
@@ -109,6 +114,18 @@ impl Record {
     pub fn time(&self, field: Field) -> Option<NaiveTime> {
         let digits = self.number(field)?;
         NaiveTime::from_hms_opt(digits / 10_000, digits / 100 % 100, digits % 100)
+    }
+
+    pub fn duration(&self, field: Field) -> Option<Duration> {
+        let digits = self.number(field).filter(|digits| digits / 100 % 100 < 60 && digits % 100 < 60)?;
+        Duration::from_seconds(digits / 10_000 * 3600 + digits / 100 % 100 * 60 + digits % 100)
+    }
+
+    /// The value that is spread over these fields, unless they are all empty.
+    pub fn joined(&self, fields: &[Field]) -> Option<String> {
+        let is_whole = |field: &&Field| **field != Field::IsanVersion || self.has(Field::IsanCheck2);
+        let parts = fields.iter().filter(is_whole).map(|field| self.get(*field));
+        fields.iter().any(|field| !self.is_nil(*field)).then(|| parts.collect())
     }
 
     /// Y or N, in either case.

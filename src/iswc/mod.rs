@@ -1,1 +1,16 @@
-//! The ISWC Database's JSON.
+//! The ISWC Database's JSON format, version 1.6.
+
+mod answers;
+mod check;
+mod file;
+mod rehearsal;
+mod requests;
+
+pub use answers::{Notice, read_notice};
+pub use check::{check_file, check_request};
+pub use file::{Agency, DATABASE, Group, Header, Writer, file_name, looks_like_iswc_json, read_header, text};
+pub use rehearsal::answer;
+pub use requests::{delete, describe, merge, search, workflow_decision};
+
+#[cfg(test)]
+mod tests;

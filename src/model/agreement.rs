@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-use super::{Fraction, Party, PerRight, SocietyNumber, TerritoryList, WorkNumber, document, words};
+use super::{Fraction, Party, PartyKind, PerRight, SocietyNumber, TerritoryList, WorkNumber};
 
 words! {
     #[derive(Default)]
@@ -20,6 +20,17 @@ words! {
         Administration = "administration",
         /// Another publisher collects in some territories.
         SubPublishing = "sub-publishing",
+    }
+}
+
+impl AgreementKind {
+    /// Whether the acquirer owns the share, rather than only collects it.
+    pub fn passes_ownership(self) -> bool {
+        self <= Self::Acquisition
+    }
+
+    pub fn assignor(self) -> PartyKind {
+        if self == Self::Original { PartyKind::Writer } else { PartyKind::Publisher }
     }
 }
 
@@ -49,6 +60,11 @@ impl Agreement {
     /// The last day on which the acquirer collects, if there is one.
     pub fn last_day(&self) -> Option<NaiveDate> {
         self.end.map(|end| self.collection_end.map_or(end, |collection_end| collection_end.max(end)))
+    }
+
+    /// Whether it is for this work: as a general agreement, or by naming it.
+    pub fn covers(&self, work: Option<WorkNumber>) -> bool {
+        self.works.is_empty() || self.works.iter().any(|named| Some(named.key()) == work.map(WorkNumber::key))
     }
 
     pub fn has_started(&self, date: NaiveDate) -> bool {

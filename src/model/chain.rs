@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::code::{AgreementType, PublisherRole, SpecialAgreement, UsaLicense, WriterRole};
-use super::{Atlas, Countries, Fraction, Party, Right, Shares, Societies, SocietyCode, Step, document};
+use super::{Atlas, Countries, Fraction, Party, Right, Shares, Societies, SocietyCode, Step};
 
 document! {
     /// A writer's part in a work (SWR or OWR).
@@ -137,6 +137,12 @@ impl Holding {
         }
         collection.reverse();
         collection
+    }
+
+    /// The countries in which anything is collected.
+    pub fn area(&self, atlas: &Atlas) -> Countries {
+        let collection = self.collection(atlas).into_iter();
+        collection.filter(|(_, row)| !row.shares.is_empty()).map(|(countries, _)| countries).collect()
     }
 
     /// Keeps the rows that one recipient is told: its own where there are any, and otherwise the general ones.

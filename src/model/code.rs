@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use super::{Invalid, serde_as_text, table};
+use super::{Invalid, table};
 
 /// One lookup table: its codes, sorted, with their names.
 #[derive(Debug)]
@@ -151,7 +151,7 @@ code_types! {
     Validity "validity" ["identifier_validity"] { Y };
     VersionType "version type" ["version_type"] { ORI MOD };
     WorkType "work type" ["work_type"];
-    WriterRole "writer role" ["writer_role"] { CA };
+    WriterRole "writer role" ["writer_role"] { CA PA };
 }
 
 impl WriterRole {

@@ -6,9 +6,7 @@ use super::code::{
     Bltvr, Dialect, IdentifierType, Instrument, IntendedPurpose, Language, MediaType, RecordingFormat,
     RecordingTechnique, Script, StandardInstrumentation, Subject, TitleType, TypeOfRight, Validity,
 };
-use super::{
-    Duration, Ean, Eidr, IpiBaseNumber, IpiNameNumber, Isan, Isni, Isrc, Iswc, NativeName, SocietyCode, document, words,
-};
+use super::{Duration, Ean, Eidr, IpiBaseNumber, IpiNameNumber, Isan, Isni, Isrc, Iswc, NativeName, SocietyCode};
 
 document! {
     /// Another title of a work (ALT, or NAT when it is in another script).
@@ -169,5 +167,11 @@ document! {
         pub kind: Option<IdentifierType>,
         /// Valid (Y) when absent.
         pub validity: Option<Validity>,
+    }
+}
+
+impl Performer {
+    pub fn full_name(&self) -> String {
+        self.first_name.as_ref().map_or_else(|| self.name.clone(), |first_name| format!("{first_name} {}", self.name))
     }
 }

@@ -4,8 +4,6 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::words;
-
 words! {
     /// How much a fault costs, least first. The two-letter grades are CWR's.
     pub enum Severity {

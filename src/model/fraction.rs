@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Invalid, Share, serde_as_text};
+use super::{Invalid, Share};
 
 /// An exact part of a whole. It reads and shows as a percentage (`12.5`), or as `1/3` where no decimal is exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -66,12 +66,15 @@ macro_rules! words {
     };
 }
 
-pub(crate) use {document, serde_as_text, words};
+pub(crate) use {serde_as_text, words};
 
 mod agreement;
+mod answer;
 mod chain;
 pub mod code;
+pub mod derive;
 mod detail;
+pub mod facts;
 mod finding;
 mod fraction;
 mod identifier;
@@ -86,6 +89,7 @@ mod time;
 mod work;
 
 pub use agreement::*;
+pub use answer::*;
 pub use chain::*;
 pub use detail::*;
 pub use finding::*;

@@ -1,7 +1,7 @@
 //! Writers and publishers.
 
 use super::code::{Language, Script};
-use super::{IpiBaseNumber, IpiNameNumber, PartyNumber, PerRight, SocietyCode, TerritoryList, document, words};
+use super::{IpiBaseNumber, IpiNameNumber, PartyNumber, PerRight, SocietyCode, TerritoryList};
 
 words! {
     #[derive(Default)]
@@ -11,6 +11,8 @@ words! {
         Publisher = "publisher",
     }
 }
+
+pub type PartyKey = (PartyKind, PartyNumber);
 
 /// The society for each right.
 pub type Societies = PerRight<Option<SocietyCode>>;
@@ -65,6 +67,16 @@ impl Party {
     /// Whether this is [`Party::unknown`], rather than an unknown party that a file gave a number or an IPI.
     pub fn is_nobody(&self) -> bool {
         self.unknown && self.number.is_none() && self.ipi.is_none() && self.name.is_empty()
+    }
+
+    /// What tells a stored party from every other.
+    pub fn key(&self) -> Option<PartyKey> {
+        Some((self.kind, self.number?.key()))
+    }
+
+    /// The name as it is compared and searched, last name first.
+    pub fn name_key(&self) -> String {
+        super::text::fold(&format!("{} {}", self.name, self.first_name.as_deref().unwrap_or("")))
     }
 
     pub fn full_name(&self) -> String {

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fraction, Invalid, is_default, serde_as_text, words};
+use super::{Fraction, Invalid, is_default};
 
 words! {
     /// A right that shares are stated for.

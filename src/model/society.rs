@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use super::{Invalid, Territory, serde_as_text, table};
+use super::{Invalid, Territory, table};
 
 /// A society's number, shown with three digits. It parses from `52`, `0052`, `PRS` or `52 – PRS`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -1,13 +1,14 @@
 //! TIS territories: the ordered lists that people give, and the sets of countries that those come to on a date.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 use std::str::FromStr;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use chrono::NaiveDate;
 
-use super::{Invalid, serde_as_text, table, text};
+use super::{Invalid, table, text};
 
 /// A country or a group of countries. It parses from its TIS number, ISO code or name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -246,6 +247,8 @@ pub struct Atlas {
     /// The first day of the stretch.
     pub since: NaiveDate,
     countries: Vec<Countries>,
+    /// Lists that `compact` has worked out. A catalogue asks for the same few again and again.
+    compacted: Mutex<HashMap<(Countries, Countries), TerritoryList>>,
 }
 
 static ATLASES: LazyLock<Vec<(NaiveDate, OnceLock<Atlas>)>> = LazyLock::new(|| {
@@ -261,6 +264,7 @@ impl Atlas {
         let (since, atlas) = &ATLASES[ATLASES.partition_point(|(since, _)| *since <= date).saturating_sub(1)];
         atlas.get_or_init(|| Self {
             since: *since,
+            compacted: Mutex::default(),
             countries: Territory::all().map(|territory| Self::gather(territory, *since)).collect(),
         })
     }
@@ -297,6 +301,14 @@ impl Atlas {
         if set == self.world() {
             return TerritoryList::world();
         }
+        let mut known = self.compacted.lock().unwrap_or_else(PoisonError::into_inner);
+        if known.len() > 10_000 {
+            known.clear();
+        }
+        known.entry((set, avoid)).or_insert_with(|| self.shortest_list(set, avoid)).clone()
+    }
+
+    fn shortest_list(&self, set: Countries, avoid: Countries) -> TerritoryList {
         let groups: Vec<_> = Territory::all()
             .filter(|territory| territory.iso().is_none() && !is_political(*territory))
             .map(|group| (group, self.countries(group)))

@@ -70,6 +70,14 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(shown).collect()
 }
 
+/// Nine digits that stand for this text, for the made-up numbers of a rehearsal.
+pub fn serial_number(text: &str) -> u32 {
+    let hash = text
+        .bytes()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    (hash % 1_000_000_000) as u32
+}
+
 /// `1 work`, `2 works`, `3 parties`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     match (number.try_into().unwrap_or(0), noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e']))) {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Invalid, serde_as_text};
+use super::Invalid;
 
 /// A playing time of under 100 hours, which is all that CWR can state. It reads as `3:25`, `1:02:03` or seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

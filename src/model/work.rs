@@ -6,12 +6,12 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::code::{
-    CompositeType, DistributionCategory, ExcerptType, Language, LyricAdaptation, MusicArrangement,
-    TextMusicRelationship, VersionType, WorkType,
+    Bltvr, CompositeType, DistributionCategory, ExcerptType, Language, LyricAdaptation, MusicArrangement,
+    TextMusicRelationship, VersionType, WorkType, WriterRole,
 };
 use super::{
-    Chain, Contribution, CrossReference, Duration, Holding, Instrumentation, Iswc, Link, Note, Party, Performer,
-    Production, Recording, SourceWork, Title, WorkNumber, document, words,
+    Chain, Contribution, CrossReference, Duration, Fraction, Holding, Instrumentation, Iswc, Link, Note, Party,
+    Performer, Production, Recording, Share, SourceKind, SourceWork, Title, WorkNumber, apportion,
 };
 
 document! {
@@ -25,6 +25,10 @@ document! {
         pub iswc: Option<Iswc>,
         pub iswc_source: IswcSource,
         pub archived_iswcs: Vec<ArchivedIswc>,
+        /// Why the ISWC Database should tell the work apart from those in `distinct_from`.
+        pub disambiguation: Option<Disambiguation>,
+        pub distinct_from: Vec<Iswc>,
+        pub bvltr: Option<Bltvr>,
         pub duration: Option<Duration>,
         pub copyright_date: Option<NaiveDate>,
         pub copyright_number: Option<String>,
@@ -74,6 +78,20 @@ words! {
         Isw = "ISW",
         Isa = "ISA",
         Json = "JSON",
+        /// An agency allocated it from its own range, and the ISWC Database has yet to learn of it.
+        Local = "local",
+    }
+}
+
+words! {
+    /// The ISWC Database's reasons for giving a work its own ISWC beside a similar one.
+    pub enum Disambiguation {
+        SameTitle = "DIT",
+        Arrangement = "DIA",
+        Excerpt = "DIE",
+        Cues = "DIC",
+        Performer = "DIP",
+        Version = "DIV",
     }
 }
 
@@ -115,6 +133,65 @@ impl Work {
         let links = self.chains.iter_mut().flat_map(|chain| &mut chain.links).map(|link| &mut link.publisher);
         let writers = self.writers.iter_mut();
         links.chain(writers.flat_map(|writer| std::iter::once(&mut writer.writer).chain(&mut writer.publisher)))
+    }
+
+    /// The writers who made the work, each once: income participants did not.
+    pub fn creators(&self) -> impl Iterator<Item = &Contribution> {
+        let is_first = |(place, writer): &(usize, &Contribution)| {
+            writer.writer.unknown || !self.writers[..*place].iter().any(|earlier| earlier.writer == writer.writer)
+        };
+        let creators = self.writers.iter().enumerate().filter(is_first).map(|(_, writer)| writer);
+        creators.filter(|writer| writer.role != Some(WriterRole::PA))
+    }
+
+    /// Keeps the chains at these places, in this order, and has the writers' links follow them.
+    pub fn reorder_chains(&mut self, order: &[usize]) {
+        self.chains = order.iter().map(|place| std::mem::take(&mut self.chains[*place])).collect();
+        for by in self.writers.iter_mut().flat_map(|writer| &mut writer.published_by) {
+            by.chain = order.iter().position(|place| *place as u32 + 1 == by.chain).map_or(0, |place| place as u32 + 1);
+        }
+    }
+
+    /// How the work derives from its sources, where its own description leaves only one way.
+    pub fn implied_source_kind(&self) -> Option<SourceKind> {
+        match (self.excerpt_type, self.version_type == Some(VersionType::MOD), self.composite_type) {
+            (Some(_), false, None) => Some(SourceKind::Entire),
+            (None, true, None) => Some(SourceKind::Original),
+            (None, _, Some(_)) => Some(SourceKind::Component),
+            _ => None,
+        }
+    }
+
+    pub fn parties(&self) -> impl Iterator<Item = &Arc<Party>> {
+        let writers = self.writers.iter().flat_map(|writer| std::iter::once(&writer.writer).chain(&writer.publisher));
+        self.links().map(|link| &link.publisher).chain(writers)
+    }
+
+    /// Whether the publisher has a claim in it: a writer or a publisher that it controls.
+    pub fn is_controlled(&self) -> bool {
+        !self.removed
+            && (self.writers.iter().any(|writer| writer.controlled) || self.links().any(|link| link.controlled))
+    }
+
+    /// Roughly how many records or rows the work takes.
+    pub fn weight(&self) -> usize {
+        1 + self.holdings().map(|holding| 1 + holding.rows.len()).sum::<usize>()
+            + self.titles.len()
+            + self.recordings.len()
+    }
+
+    /// Sets each writer's share of the authorship in proportion to their performing shares, as a file does not state it.
+    pub fn estimate_authorship(&mut self) {
+        let performing = |writer: &Contribution| {
+            let collected = writer.holding.rows.iter().map(|row| row.shares.pr).max();
+            u128::from(writer.holding.ownership.map(|shares| shares.pr).or(collected).unwrap_or_default().hundredths())
+        };
+        let total: u128 = self.writers.iter().map(performing).sum();
+        let parts: Result<Vec<_>, _> =
+            self.writers.iter().map(|writer| Fraction::new(performing(writer), total)).collect();
+        for (writer, part) in self.writers.iter_mut().zip(apportion(&parts.unwrap_or_default(), Share::WHOLE)) {
+            writer.share = Some(Share::part(part).into());
+        }
     }
 
     /// Drops what agreements produce, leaving what a person entered.

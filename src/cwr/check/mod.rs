@@ -1,13 +1,29 @@
 //! The validator: every rule of the three versions that can be decided without a society's database.
 
-use std::io::BufRead;
+mod catalogue;
+mod chains;
+mod field_rules;
+mod fields;
+mod file;
+mod order;
+mod others;
+mod report;
+mod rules;
+mod shares;
+mod societies;
+mod undecidable;
+mod view;
+mod work;
 
 use chrono::NaiveDate;
-use serde::Serialize;
 
-use super::{Charset, Reader, Record, Version};
-use crate::error::Result;
-use crate::model::{Finding, IpiNameNumber, Severity, SocietyCode};
+pub use catalogue::{RuleInfo, rules};
+pub use file::{Checked, Summary, check_file, walk_file};
+use report::Report;
+
+use super::mapping::Target;
+use super::{Charset, Field, Record, RecordType, Version};
+use crate::model::{Finding, Severity, SocietyCode};
 
 /// What the rules need to know about the file that a transaction is in.
 #[derive(Clone, Debug)]
@@ -18,72 +34,81 @@ pub struct Context {
     pub date: NaiveDate,
     /// Whose society-only rules apply. With none, only the general rules do.
     pub societies: Vec<SocietyCode>,
-    pub sender_ipi: Option<IpiNameNumber>,
+    /// Whether an acknowledgement is the second, where the file's name says so.
+    pub is_ack2: Option<bool>,
 }
 
-/// What a checked file holds.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Summary {
-    pub version: Version,
-    pub groups: u64,
-    pub transactions: u64,
-    pub records: u64,
-    /// How many transactions a recipient would reject.
-    pub rejected: u64,
-}
-
-/// One printed rule, and what the validator does about it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct RuleInfo {
-    pub version: Version,
-    /// Such as `WRK T31`.
-    pub number: String,
-    pub severity: Severity,
-    pub text: String,
-    /// The societies that alone apply it. Empty for a general rule.
-    pub societies: Vec<SocietyCode>,
-    pub enforced: bool,
-    /// Why it is not enforced.
-    pub reason: Option<String>,
+impl Context {
+    pub fn for_target(target: &Target, societies: &[SocietyCode]) -> Self {
+        let (version, charset) = (target.version, target.encoding.charset);
+        Self { version, charset, date: target.date, societies: societies.to_vec(), is_ack2: None }
+    }
 }
 
 /// Checks one transaction, apart from its sequence numbers.
-pub fn check_transaction(records: &[Record], _context: &Context) -> Vec<Finding> {
-    let overlong = records.iter().filter(|record| !record.overflow().is_empty());
-    overlong.map(|record| record.finding(Severity::File, None, "the record is longer than its layout")).collect()
-}
-
-/// Whether the finding says that the work is of no interest to a society.
-pub fn means_no_participation(finding: &Finding) -> bool {
-    finding.rule.as_deref().is_some_and(|rule| rule.ends_with("NP"))
-}
-
-/// Checks a whole file, reporting its findings in line order.
-pub fn check_file(
-    input: impl BufRead + Send,
-    name: &str,
-    societies: &[SocietyCode],
-    report: &mut dyn FnMut(Finding),
-) -> Result<Summary> {
-    let reader = Reader::new(input)?;
-    let header = reader.header().clone();
-    let context = Context {
-        version: header.version,
-        charset: header.charset,
-        date: header.created.date(),
-        societies: societies.to_vec(),
-        sender_ipi: header.sender_ipi,
+pub fn check_transaction(records: &[Record], context: &Context) -> Vec<Finding> {
+    let Some(header) = records.first() else { return Vec::new() };
+    let mut findings = match header.kind() {
+        RecordType::Ack => check_answer(records, context),
+        _ => check_part(records, context),
     };
-    let mut summary = Summary { version: header.version, groups: 0, transactions: 0, records: 0, rejected: 0 };
-    for transaction in reader {
-        let transaction = transaction?;
-        summary.transactions += 1;
-        check_transaction(&transaction.records, &context).into_iter().for_each(|found| report(found.in_file(name)));
+    let number = header.get(Field::WorkNumber);
+    if !number.is_empty() {
+        findings.iter_mut().for_each(|finding| finding.work = Some(number.to_owned()));
     }
-    Ok(summary)
+    findings.sort_by_key(|finding| finding.line);
+    findings
 }
 
-/// Every printed rule of every version.
-pub fn rules() -> Vec<RuleInfo> {
-    Vec::new()
+/// Checks a header with its own details.
+fn check_part(records: &[Record], context: &Context) -> Vec<Finding> {
+    use RecordType::*;
+    let mut report = Report::new(context, records[0].kind());
+    records.iter().for_each(|record| fields::check(record, &mut report));
+    order::check(records, &mut report);
+    match records[0].kind() {
+        Wrk | Nwr | Rev | Isw | Exc => {
+            let view = view::View::new(records, context);
+            work::check(&view, &mut report);
+            chains::check(&view, &mut report);
+            // An EXC lists rival claims, whose shares may well pass 100.
+            if records[0].kind() != Exc {
+                shares::check(&view, &mut report);
+                societies::check(&view, &mut report);
+            }
+        }
+        Agr => others::agreement(records, &mut report),
+        _ => others::short_transaction(records, &mut report),
+    }
+    report.findings
 }
+
+fn check_answer(records: &[Record], context: &Context) -> Vec<Finding> {
+    let mut report = Report::new(context, RecordType::Ack);
+    let (messages, rest): (Vec<_>, Vec<_>) =
+        records.iter().cloned().partition(|record| record.kind() == RecordType::Msg);
+    let parts: Vec<_> = rest.chunk_by(|_, next| !next.kind().is_transaction_header()).collect();
+    messages.iter().chain(parts[0]).for_each(|record| fields::check(record, &mut report));
+    others::answer(&parts, &messages, &mut report);
+    let was_rejected = records[0].get(Field::Status) == "RJ";
+    for part in &parts[1..] {
+        let mut findings = check_part(part, context);
+        // The echo of a work is the society's view of it, faults and all. They cost nothing here.
+        if part[0].kind().is_registration() || part[0].kind() == RecordType::Agr {
+            findings.retain(|_| !was_rejected);
+            findings.iter_mut().for_each(|finding| finding.severity = Severity::Warning);
+        }
+        report.findings.extend(findings);
+    }
+    report.findings
+}
+
+/// Whether the finding says that the work is of no interest to a society, which would answer NP.
+pub fn means_no_participation(finding: &Finding) -> bool {
+    finding.remedy.as_deref() == Some(rules::NO_PARTICIPATION)
+}
+
+#[cfg(test)]
+mod breaches;
+#[cfg(test)]
+mod tests;

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 pub use names::{Field, RecordType};
 
-use crate::model::words;
+use crate::model::{Right, words};
 
 words! {
     /// A version of CWR.
@@ -174,9 +174,25 @@ impl RecordType {
         matches!(self, Wrk | Nwr | Rev | Isw | Exc | Drw | Isr | Isa | Ack | Lic | Agr)
     }
 
+    /// Whether it holds text in any script.
+    pub fn is_non_roman(self) -> bool {
+        use RecordType::*;
+        matches!(self, Nat | Nct | Net | Not | Now | Npa | Npn | Npr | Nrc | Nvt | Nwn)
+    }
+
     /// Whether it opens a submitter's registration of a work.
     pub fn is_registration(self) -> bool {
         matches!(self, Self::Wrk | Self::Nwr | Self::Rev)
+    }
+}
+
+impl Field {
+    pub fn share(right: Right) -> Self {
+        [Self::PrShare, Self::MrShare, Self::SrShare][right as usize]
+    }
+
+    pub fn society(right: Right) -> Self {
+        [Self::PrSociety, Self::MrSociety, Self::SrSociety][right as usize]
     }
 }
 

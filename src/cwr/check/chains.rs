@@ -1,0 +1,136 @@
+//! Rules on publisher chains, territory rows and the links from writers to publishers.
+
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
+use super::fields::entered;
+use super::report::Report;
+use super::rules::Rule;
+use super::view::{Holder, View};
+use crate::cwr::{Field, Record, RecordType};
+use crate::model::{Countries, Right, Share, SocietyCode};
+
+static SOCIETY_NAMES: LazyLock<HashSet<String>> =
+    LazyLock::new(|| SocietyCode::all().map(|code| code.name().to_uppercase()).collect());
+
+pub fn check(view: &View, report: &mut Report) {
+    for (number, links) in (1..).zip(view.chains()) {
+        chain(links, number, report);
+    }
+    view.holders().for_each(|holder| rows(holder, report));
+    let is_published = Right::ALL.iter().any(|right| {
+        let owned: u32 = view.writers.iter().map(|writer| writer.owns[*right]).sum();
+        owned + Share::TOLERANCE < Share::WHOLE && view.publishers.iter().any(|publisher| publisher.owns[*right] > 0)
+    });
+    for writer in &view.writers {
+        if writer.controlled && writer.rows.is_empty() {
+            // A writer who collects nothing can have no row, since a row of zeros is forbidden too (SWT R1).
+            match writer.owns.is_empty() {
+                true => report.prefer(report.context.version.is_v2(), Rule::WriterCollects, writer.record, None),
+                false => report.require(false, Rule::WriterCollects, writer.record, None),
+            }
+        }
+        let has_link = writer.links().next().is_some();
+        report.require(has_link || !writer.controlled || !is_published, Rule::WriterIsPublished, writer.record, None);
+        writer.links().for_each(|record| link(record, writer, view, report));
+    }
+}
+
+fn chain(links: &[Holder], number: u32, report: &mut Report) {
+    let head = &links[0];
+    report.require(head.record.number(Field::Chain) == Some(number), Rule::ChainNumber, head.record, Field::Chain);
+    if head.controlled || !head.role.is_empty() {
+        report.require(matches!(head.role, "E" | "PA"), Rule::ChainStart, head.record, Field::Role);
+        report.require(!matches!(head.role, "AM" | "SE"), Rule::InOwnersChain, head.record, Field::Chain);
+    }
+    if links.iter().any(|link| link.controlled) {
+        let collects = links.iter().flat_map(|link| &link.rows).any(|row| row.claimed);
+        match report.context.version.is_v2() {
+            // 2.x asks for a row only from a publisher that has something to collect, which only its sender knows.
+            true => report.prefer(collects, Rule::ChainCollects, head.record, None),
+            false => report.require(collects, Rule::ChainCollects, head.record, None),
+        }
+    }
+    for (place, link) in links.iter().enumerate() {
+        let record = link.record;
+        report.require(
+            place == 0 || link.role != "E" || head.role != "E",
+            Rule::OneOriginalPublisher,
+            record,
+            Field::Role,
+        );
+        report.require(link.controlled || !head.controlled, Rule::OnlyOursInChain, record, None);
+        report.require(head.controlled || !link.controlled, Rule::OnlyOthersInChain, record, None);
+        let follows_owner = place > 0 && matches!(links[place - 1].role, "E" | "AQ");
+        report.require(link.role != "AQ" || follows_owner, Rule::AcquirerFollows, record, Field::Role);
+        if !entered(record, Field::Ipi) {
+            report.require(
+                !SOCIETY_NAMES.contains(record.get(Field::Name)),
+                Rule::SocietyAsPublisher,
+                record,
+                Field::Name,
+            );
+            if link.controlled && link.rows.iter().any(|row| row.claimed) {
+                let message = format_args!("{} collects, so it needs an IPI name number", record.get(Field::Name));
+                report.fault(Rule::CollectorHasIpi, record, Field::Ipi, message);
+            }
+        }
+        link.rows.iter().for_each(|row| report.require(head.controlled, Rule::NoRowsForOthers, row.record, None));
+    }
+}
+
+fn rows(holder: &Holder, report: &mut Report) {
+    for native in holder.details.iter().filter(|record| record.kind() != RecordType::Pwr) {
+        report.require(
+            native.get(Field::Chain) == holder.record.get(Field::Chain),
+            Rule::SameChain,
+            native,
+            Field::Chain,
+        );
+        report.require(native.get(Field::PartyNumber) == holder.number(), Rule::SameParty, native, Field::PartyNumber);
+    }
+    let mut included = [Countries::NONE; 2];
+    for (sequence, row) in (1..).zip(&holder.rows) {
+        let (record, is_owt) = (row.record, row.record.kind() == RecordType::Owt);
+        let rule = if is_owt { Rule::SameOtherWriter } else { Rule::SameParty };
+        report.require(record.get(Field::PartyNumber) == holder.number(), rule, record, Field::PartyNumber);
+        report.prefer(!(is_owt && holder.controlled), Rule::OwtAfterSwr, record, None);
+        report.require(holder.controlled || !row.claimed, Rule::Follows, record, None);
+        match record.number(Field::Sequence) {
+            None => report.require(false, Rule::RowNumbered, record, Field::Sequence),
+            Some(stated) => report.require(stated == sequence % 1000, Rule::RowSequence, record, Field::Sequence),
+        }
+        let so_far = &mut included[usize::from(row.claimed)];
+        let is_publishers = matches!(record.kind(), RecordType::Spt | RecordType::Opt);
+        if row.included {
+            // The standard itself describes a row of zeros that shows a publisher's place in its chain.
+            match is_publishers {
+                true => report.prefer(!row.shares.is_empty(), Rule::RowHasShare, record, Field::PrShare),
+                false => report.require(!row.shares.is_empty(), Rule::RowHasShare, record, Field::PrShare),
+            }
+            if row.recipient == holder.rows[0].recipient {
+                report.prefer(!so_far.meets(row.named), Rule::TerritoryOnce, record, Field::Territory);
+                *so_far |= row.named;
+            }
+        } else {
+            report.require(is_publishers || row.shares.is_empty(), Rule::ExclusionHasNoShare, record, Field::PrShare);
+            *so_far = *so_far - row.named;
+        }
+    }
+}
+
+fn link(record: &Record, writer: &Holder, view: &View, report: &mut Report) {
+    report.require(writer.controlled, Rule::PwrAfterOwr, record, None);
+    if writer.controlled {
+        report.require(entered(record, Field::WriterNumber), Rule::PwrHasWriter, record, Field::WriterNumber);
+        report.require(entered(record, Field::PublisherNumber), Rule::PwrHasPublisher, record, Field::PublisherNumber);
+        report.require(entered(record, Field::Name), Rule::PwrHasName, record, Field::Name);
+    }
+    report.require(record.get(Field::WriterNumber) == writer.number(), Rule::PwrWriter, record, Field::WriterNumber);
+    let publisher = view.publisher_of(record);
+    report.require(publisher.is_some(), Rule::PwrChain, record, Field::Chain);
+    let publisher = publisher.filter(|publisher| publisher.number() == record.get(Field::PublisherNumber));
+    report.require(publisher.is_some(), Rule::PwrPublisher, record, Field::PublisherNumber);
+    let is_named_alike = publisher.is_none_or(|publisher| publisher.record.get(Field::Name) == record.get(Field::Name));
+    report.require(is_named_alike, Rule::PwrName, record, Field::Name);
+}

@@ -1,0 +1,206 @@
+//! Applies the rules that concern one field of one record.
+
+use std::sync::LazyLock;
+
+use super::catalogue::Numbers;
+use super::field_rules::SECTIONS;
+use super::report::Report;
+use super::rules::Rule;
+use crate::cwr::{Charset, Field, Record, RecordType, Repertoire, Version};
+use crate::model::code::{Code, CodeList, LanguageV2, LanguageV3};
+use crate::model::{Eidr, Finding, Invalid, Isan, SocietyCode, Territory, percent};
+
+/// The field rules printed under one heading.
+pub struct Section {
+    /// The heading in 3.0 and in 2.x.
+    pub names: [&'static str; 2],
+    pub records: &'static [RecordType],
+    pub rules: &'static [FieldRule],
+}
+
+impl Section {
+    pub fn name(&self, version: Version) -> &'static str {
+        self.names[usize::from(version.is_v2())]
+    }
+}
+
+pub struct FieldRule {
+    pub field: Field,
+    pub required: bool,
+    pub test: Test,
+    pub when: When,
+    pub numbers: Numbers,
+}
+
+/// What a field that is filled in must hold.
+#[derive(Clone, Copy)]
+pub enum Test {
+    Anything,
+    Nothing,
+    In(fn() -> &'static CodeList),
+    /// One of these codes, which have blanks between them.
+    OneOf(&'static str),
+    Language,
+    Society,
+    Tis,
+    Date,
+    Time,
+    Digits,
+    Year,
+    /// A share of at most so many hundredths.
+    Share(u32),
+    Valid(fn(&str) -> Result<(), Invalid>),
+    Isan,
+    Eidr,
+    /// Characters of this CIS repertoire in 2.x, and of the header's set in 3.0.
+    Letters(Repertoire),
+    /// Characters of this CIS repertoire in every version.
+    Cis(Repertoire),
+}
+
+#[derive(Clone, Copy)]
+pub enum When {
+    Always,
+    On(RecordType),
+    Is(Field, &'static str),
+    IsNot(Field, &'static str),
+    Entered(Field),
+}
+
+fn among(codes: &str, value: &str) -> bool {
+    codes.split(' ').any(|code| code == value)
+}
+
+/// Whether the field has a value: numbers and dates are left empty with zeros.
+pub fn entered(record: &Record, field: Field) -> bool {
+    let is_zero_filled = || record.layout().field(field).is_some_and(|place| place.is_zero_filled());
+    let is_ipi = matches!(field, Field::Ipi | Field::Writer1Ipi | Field::Writer2Ipi | Field::SenderIpi | Field::Ean);
+    if is_ipi || is_zero_filled() { !record.is_nil(field) } else { !record.get(field).is_empty() }
+}
+
+impl When {
+    fn holds(self, record: &Record) -> bool {
+        match self {
+            Self::Always => true,
+            Self::On(kind) => record.kind() == kind,
+            Self::Is(field, codes) => among(codes, record.get(field)),
+            Self::IsNot(field, codes) => !among(codes, record.get(field)),
+            Self::Entered(field) => entered(record, field),
+        }
+    }
+}
+
+impl Test {
+    fn passes(self, record: &Record, field: Field, charset: Charset) -> bool {
+        let (value, is_v2) = (record.get(field), record.layout().version.is_v2());
+        let is_listed = |list: &CodeList| list.contains(value) && !record.raw(field).starts_with(' ');
+        match self {
+            Self::Anything => true,
+            Self::Nothing => false,
+            Self::In(list) => is_listed(list()),
+            Self::OneOf(codes) => among(codes, value),
+            Self::Language => is_listed(if is_v2 { LanguageV2::list() } else { LanguageV3::list() }),
+            Self::Society => record.number(field).and_then(SocietyCode::from_number).is_some(),
+            Self::Tis => record.number(field).and_then(Territory::from_number).is_some(),
+            Self::Date => record.date(field).is_some(),
+            Self::Time => record.duration(field).is_some(),
+            Self::Digits => value.bytes().all(|byte| byte.is_ascii_digit()),
+            Self::Year => record.number(field).is_some_and(|year| (1800..2200).contains(&year)),
+            Self::Share(most) => value.len() == 5 && record.number(field).is_some_and(|share| share <= most),
+            Self::Valid(parse) => {
+                parse(value).is_ok() && record.layout().field(field).is_some_and(|place| place.size == value.len())
+            }
+            Self::Isan => record.joined(Record::ISAN).is_none_or(|text| text.parse::<Isan>().is_ok()),
+            Self::Eidr => record.joined(Record::EIDR).is_none_or(|text| text.parse::<Eidr>().is_ok()),
+            Self::Letters(_) if !is_v2 => value.chars().all(|character| charset.holds(character)),
+            Self::Letters(repertoire) | Self::Cis(repertoire) => {
+                value.chars().all(|character| repertoire.allows(character))
+            }
+        }
+    }
+
+    fn describe(self, version: Version) -> String {
+        match self {
+            Self::Anything => "filled in".into(),
+            Self::Nothing => "empty".into(),
+            Self::In(list) if list().entries().len() <= 12 => {
+                format!("one of {}", list().entries().iter().map(|(code, _)| *code).collect::<Vec<_>>().join(", "))
+            }
+            Self::In(_) => "a code from its table".into(),
+            Self::OneOf(codes) => {
+                format!("{}{}", if codes.contains(' ') { "one of " } else { "" }, codes.replace(' ', ", "))
+            }
+            Self::Language => "a known language code".into(),
+            Self::Society => "a known society code".into(),
+            Self::Tis => "a known TIS territory".into(),
+            Self::Date => "a real date, as YYYYMMDD".into(),
+            Self::Time => "a duration, as HHMMSS".into(),
+            Self::Digits => "a number".into(),
+            Self::Year => "a year".into(),
+            Self::Share(most) => format!("five digits, from 0 to {}%", percent(most)),
+            Self::Valid(_) => "well formed, with a correct check digit if it has one".into(),
+            Self::Isan => "part of a valid ISAN".into(),
+            Self::Eidr => "part of a valid EIDR".into(),
+            Self::Letters(_) if !version.is_v2() => "in the character set that the header names".into(),
+            Self::Letters(_) | Self::Cis(_) => "in capitals and signs of the CIS character set".into(),
+        }
+    }
+}
+
+impl FieldRule {
+    pub fn describe(&self, version: Version) -> String {
+        let condition = match self.when {
+            When::Always => String::new(),
+            When::On(kind) => format!(" on {kind}"),
+            When::Is(field, codes) => format!(" when the {} is {}", field.label(), codes.replace(' ', " or ")),
+            When::IsNot(field, codes) => format!(" unless the {} is {}", field.label(), codes.replace(' ', " or ")),
+            When::Entered(field) => format!(" when the {} is given", field.label()),
+        };
+        let optional = if self.required || matches!(self.test, Test::Nothing) { "" } else { ", if given," };
+        format!("the {}{optional} must be {}{condition}", self.field.label(), self.test.describe(version))
+    }
+}
+
+type Applicable = Vec<(&'static Section, &'static FieldRule)>;
+
+/// The rules for each version and record type.
+static APPLICABLE: LazyLock<Vec<Vec<Applicable>>> = LazyLock::new(|| {
+    let rules_of = |version: Version, kind: &RecordType| {
+        let rules = SECTIONS.iter().filter(|section| section.records.contains(kind));
+        let rules = rules.flat_map(|section| section.rules.iter().map(move |rule| (section, rule)));
+        rules.filter(|(_, rule)| rule.numbers.of(version).next().is_some()).collect()
+    };
+    Version::ALL.iter().map(|version| RecordType::ALL.iter().map(|kind| rules_of(*version, kind)).collect()).collect()
+});
+
+pub fn check(record: &Record, report: &mut Report) {
+    let (version, charset) = (report.context.version, report.context.charset);
+    if !record.overflow().is_empty() && !(record.has(Field::FileName) && record.overflow().len() <= 2) {
+        let message = format!("the record is longer than the {} characters of its layout", record.layout().width());
+        report.fault(Rule::RecordLength, record, None, message);
+    }
+    for (section, rule) in &APPLICABLE[version as usize][record.kind() as usize] {
+        let is_entered = entered(record, rule.field);
+        let passes = if is_entered { rule.test.passes(record, rule.field, charset) } else { !rule.required };
+        if passes || !rule.when.holds(record) {
+            continue;
+        }
+        let value = record.raw(rule.field).trim_end();
+        let message = match rule.test {
+            Test::Valid(parse) if is_entered && let Err(why) = parse(value) => why.0,
+            _ if is_entered => format!("{}, but is '{value}'", rule.describe(version)),
+            _ => format!("{}, but is empty", rule.describe(version)),
+        };
+        let remedy = match is_entered {
+            true if value.starts_with(' ') => {
+                "the field starts with a blank: look for a shifted column before it".into()
+            }
+            true => format!("correct the {}", rule.field.label()),
+            false => format!("enter the {}", rule.field.label()),
+        };
+        for (number, severity) in rule.numbers.of(version) {
+            let finding = record.finding(severity, Some(rule.field), &message).with_remedy(&remedy);
+            report.findings.push(Finding { rule: Some(format!("{} {number}", section.name(version))), ..finding });
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Which records a transaction may have, and in which order.
+
+use super::report::Report;
+use super::rules::Rule;
+use crate::cwr::Record;
+use crate::cwr::RecordType::{self, *};
+
+/// The blocks of each transaction type, in order. Records of one block may alternate.
+fn blocks(header: RecordType) -> &'static [&'static [RecordType]] {
+    match header {
+        Drw => &[&[Xrf]],
+        Isr | Isa => &[&[Wri], &[Xrf]],
+        Agr => &[&[Ter, Ipa, Npa]],
+        Lic => &[&[Alt, Nat, Per, Npr, Rec, Nrc, Ftv, Xrf]],
+        _ => &[
+            &[Spu, Opu, Npn, Spt, Opt],
+            &[Swr, Owr, Nwn, Swt, Owt, Pwr],
+            &[Alt],
+            &[Nat],
+            &[Owk, Not, Ewt, Net, Now],
+            &[Ver, Nvt, Now],
+            &[Per, Npr],
+            &[Rec],
+            &[Nrc],
+            &[Orn],
+            &[Ins, Ind],
+            &[Ftv],
+            &[Com, Nct, Now],
+            &[Ari],
+            &[Xrf],
+        ],
+    }
+}
+
+/// The records that this one may directly follow, where the standard limits them.
+fn predecessors(kind: RecordType) -> Option<(&'static [RecordType], Rule)> {
+    Some(match kind {
+        Npn => (&[Spu, Opu], Rule::Follows),
+        Spt => (&[Spu, Npn, Spt], Rule::Follows),
+        Opt => (&[Spu, Opu, Npn, Spt, Opt], Rule::OtherFollows),
+        Nwn => (&[Swr, Owr], Rule::Follows),
+        Swt => (&[Swr, Nwn, Swt], Rule::Follows),
+        Owt => (&[Swr, Owr, Nwn, Swt, Owt], Rule::OtherFollows),
+        Pwr => (&[Swr, Owr, Nwn, Swt, Owt, Pwr], Rule::PwrFollows),
+        Not => (&[Owk], Rule::Follows),
+        Net => (&[Ewt], Rule::Follows),
+        Nct => (&[Com], Rule::ComponentTitleFollows),
+        Nvt => (&[Ver], Rule::VersionTitleFollows),
+        Now => (&[Owk, Not, Ewt, Net, Ver, Nvt, Com, Nct, Now], Rule::Follows),
+        Ind => (&[Ins, Ind], Rule::Follows),
+        Ter => (&[Agr, Ter], Rule::Follows),
+        Ipa => (&[Ter, Ipa, Npa], Rule::Follows),
+        Npa => (&[Ipa], Rule::Follows),
+        _ => return None,
+    })
+}
+
+pub fn check(records: &[Record], report: &mut Report) {
+    let blocks = blocks(report.header);
+    let (mut reached, mut seen_other_writer) = (0, false);
+    for pair in records.windows(2) {
+        let (previous, record, kind) = (pair[0].kind(), &pair[1], pair[1].kind());
+        report.require(report.context.version.layout(kind).is_some(), Rule::KnownRecord, record, None);
+        match blocks[reached..].iter().position(|block| block.contains(&kind)) {
+            Some(ahead) => reached += ahead,
+            None if blocks.iter().any(|block| block.contains(&kind)) || matches!(report.header, Drw | Isr | Isa) => {
+                report.fault(Rule::Order, record, None, format_args!("{kind} may not come after {previous}"));
+            }
+            None => report.require(false, Rule::AllowedDetail, record, None),
+        }
+        if let Some((allowed, rule)) = predecessors(kind).filter(|(allowed, _)| !allowed.contains(&previous)) {
+            let allowed: Vec<_> = allowed.iter().map(|kind| kind.code()).collect();
+            let rule = if report.applies(rule) { rule } else { Rule::Order };
+            report.fault(
+                rule,
+                record,
+                None,
+                format_args!("{kind} follows {previous}, but must follow {}", allowed.join(" or ")),
+            );
+        }
+        let is_late = (kind == Swr && seen_other_writer) || (previous == Pwr && matches!(kind, Swt | Owt));
+        report.require(!is_late, Rule::Order, record, None);
+        seen_other_writer |= kind == Owr;
+    }
+}

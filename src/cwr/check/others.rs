@@ -1,0 +1,106 @@
+//! Rules for the transactions that are not registrations: AGR, ACK, DRW, ISR, ISA and LIC.
+
+use super::fields::entered;
+use super::report::Report;
+use super::rules::Rule;
+use super::shares::is_about;
+use super::view::amounts;
+use super::work;
+use crate::cwr::RecordType::*;
+use crate::cwr::{Field, Record, RecordType};
+use crate::model::{Right, Share};
+
+pub fn short_transaction(records: &[Record], report: &mut Report) {
+    let has = |kinds: &[RecordType]| records.iter().any(|record| kinds.contains(&record.kind()));
+    if report.header == Lic {
+        report.require(has(&[Rec, Nrc, Ftv, Per, Xrf]), Rule::LicenceDetail, &records[0], None);
+        report.require(has(&[Rec, Nrc, Alt, Nat, Ftv, Per]), Rule::LicenceContent, &records[0], None);
+    }
+    report.require(report.header != Isr || has(&[Wri]), Rule::Order, &records[0], None);
+    work::details(records, report);
+}
+
+pub fn agreement(records: &[Record], report: &mut Report) {
+    let header = &records[0];
+    let parties = || records.iter().filter(|record| record.kind() == Ipa);
+    let count = |role| parties().filter(|party| party.get(Field::Role) == role).count();
+    report.require(records.iter().any(|record| record.kind() == Ter), Rule::AgreementTerritory, header, None);
+    report.require(count("AS") > 0 && count("AC") > 0, Rule::AgreementParties, header, None);
+    report.require(count("AS") == 1 && count("AC") > 0, Rule::OneAssignor, header, None);
+    let totals =
+        Right::ALL.iter().map(|right| parties().map(|party| amounts(party)[*right]).fold(0, u32::saturating_add));
+    report.require(
+        totals.into_iter().all(|total| total == 0 || is_about(total, Share::WHOLE)),
+        Rule::AgreementTotal,
+        header,
+        None,
+    );
+    let kind = header.get(Field::AgreementType);
+    report.require(kind.ends_with('S'), Rule::SpecificAgreement, header, Field::AgreementType);
+    for party in parties() {
+        let assigns = party.get(Field::Role) == "AS";
+        report.require(assigns || !amounts(party).is_empty(), Rule::AcquirerTakes, party, Field::PrShare);
+        let is_writer = assigns && kind.starts_with('O');
+        report.require(
+            is_writer || !entered(party, Field::FirstName),
+            Rule::FirstNameOfWriter,
+            party,
+            Field::FirstName,
+        );
+    }
+    for pair in records.windows(2).filter(|pair| pair[1].kind() == Npa) {
+        let is_same = pair[0].get(Field::PartyNumber) == pair[1].get(Field::PartyNumber);
+        report.require(is_same, Rule::SameParty, &pair[1], Field::PartyNumber);
+    }
+    let date = |field| header.date(field);
+    let retention = date(Field::RetentionEndDate);
+    if entered(header, Field::RetentionEndDate) {
+        report.require(
+            retention.is_some() && retention >= date(Field::EndDate),
+            Rule::RetentionEnd,
+            header,
+            Field::RetentionEndDate,
+        );
+    }
+    if header.get(Field::PriorRoyaltyStatus) == "D" {
+        let is_earlier = date(Field::PriorRoyaltyStartDate).is_some_and(|from| Some(from) < date(Field::StartDate));
+        report.require(is_earlier, Rule::PriorRoyalties, header, Field::PriorRoyaltyStartDate);
+    }
+    if entered(header, Field::CollectionEndDate) {
+        let is_later = date(Field::CollectionEndDate) > retention.or(date(Field::EndDate));
+        report.require(is_later, Rule::CollectionEnd, header, Field::CollectionEndDate);
+    }
+}
+
+/// `parts` are the ACK itself, then each transaction inside it.
+pub fn answer(parts: &[&[Record]], messages: &[Record], report: &mut Report) {
+    let header = &parts[0][0];
+    let (is_v2, is_ack2) = (report.context.version.is_v2(), report.context.is_ack2);
+    let is_echo = |part: &&[Record]| part[0].kind().is_registration() || part[0].kind() == Agr;
+    let has_echo = parts.iter().any(is_echo);
+    if matches!(header.get(Field::OriginalTransactionType), "WRK" | "NWR" | "REV" | "AGR") {
+        // Societies do leave the echo out, and the status is worth having without it.
+        report.prefer(has_echo || !(is_v2 || is_ack2 == Some(true)), Rule::Echo, header, None);
+    }
+    report.require(!has_echo || is_ack2 != Some(false), Rule::FirstAnswerOrder, header, None);
+    let rank =
+        |part: &&[Record]| [Ack, Isa, Exc].iter().position(|kind| *kind == part[0].kind()).map_or(1, |place| place * 2);
+    let has_conflict = parts.iter().any(|part| part[0].kind() == Exc);
+    report.require(parts.is_sorted_by_key(rank) && (has_echo || !has_conflict), Rule::AnswerOrder, header, None);
+    if is_ack2 == Some(true) && matches!(header.get(Field::Status), "AS" | "AC" | "SR" | "CR") {
+        report.require(
+            entered(header, Field::RecipientWorkNumber),
+            Rule::PermanentNumber,
+            header,
+            Field::RecipientWorkNumber,
+        );
+    }
+    for message in messages {
+        report.require(
+            message.number(Field::OriginalRecord).is_some(),
+            Rule::MessageRecord,
+            message,
+            Field::OriginalRecord,
+        );
+    }
+}

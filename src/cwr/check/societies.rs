@@ -1,0 +1,199 @@
+//! Rules that only some societies apply.
+
+use super::fields::entered;
+use super::report::Report;
+use super::rules::Rule;
+use super::shares::is_about;
+use super::view::{Holder, View};
+use crate::cwr::{Field, RecordType};
+use crate::model::{Countries, Right, Share, Territory};
+
+const ASCAP: u32 = 10;
+const BMI: u32 = 21;
+const SESAC: u32 = 71;
+const SGAE: u32 = 72;
+
+fn country(number: u32) -> Countries {
+    Territory::from_number(number).map_or(Countries::NONE, Countries::only)
+}
+
+pub fn check(view: &View, report: &mut Report) {
+    if report.context.societies.is_empty() {
+        return;
+    }
+    work(view, report);
+    totals(view, report);
+    view.chains().for_each(|links| chain(links, report));
+    view.holders().for_each(|holder| party(holder, report));
+    view.publishers.iter().filter(|publisher| publisher.controlled).for_each(|publisher| agreement(publisher, report));
+    view.writers.iter().for_each(|holder| writer(holder, view, report));
+}
+
+fn work(view: &View, report: &mut Report) {
+    let header = view.header;
+    let ours = || view.publishers.iter().filter(|publisher| publisher.controlled);
+    let represents = |society| view.holders().any(|holder| holder.belongs_to(society));
+    report.require(ours().any(|publisher| publisher.belongs_to(35)), Rule::GemaInterest, header, None);
+    report.require(ours().any(|publisher| publisher.belongs_to(58)), Rule::SacemInterest, header, None);
+    for rule in [Rule::AllPublicDomain, Rule::GemaPublicDomain, Rule::SgaePublicDomain] {
+        report.require(!view.is_public_domain(), rule, header, None);
+    }
+    report.require(view.writers.iter().any(|writer| writer.controlled), Rule::ControlledWriter, header, None);
+    report.require(view.has_role(&["C", "CA"]), Rule::HasComposer, header, None);
+    report.require(!view.has_role(&["AR"]) || view.has_role(&["C", "CA"]), Rule::ArrangerHasComposer, header, None);
+    report.require(!view.has_role(&["SA"]) || view.has_role(&["A", "CA"]), Rule::SubAuthorHasAuthor, header, None);
+    // MusicMark's guide says that BMI has dropped this edit, and ASCAP two of its own below.
+    let is_jazz = header.get(Field::DistributionCategory) == "JAZ" && represents(BMI);
+    report.prefer(!is_jazz || entered(header, Field::Duration), Rule::JazzDuration, header, Field::Duration);
+    report.require(entered(header, Field::GrandRights), Rule::GrandRights, header, Field::GrandRights);
+    let is_dated = !entered(header, Field::PrintedEditionDate) || header.date(Field::PrintedEditionDate).is_some();
+    report.require(is_dated, Rule::PrintedEdition, header, Field::PrintedEditionDate);
+    let clause = header.get(Field::ExceptionalClause);
+    report.require(matches!(clause, "" | "Y" | "N" | "U"), Rule::ExceptionalClause, header, Field::ExceptionalClause);
+    let is_explained = view.all(RecordType::Ari).any(|note| note.get(Field::Subject) == "GW");
+    report.require(clause != "Y" || is_explained, Rule::NegotiatedShares, header, Field::ExceptionalClause);
+    for record in view.all(RecordType::Rec).filter(|_| represents(SESAC)) {
+        let is_described = entered(record, Field::RecordingFormat) && entered(record, Field::RecordingTechnique);
+        report.require(is_described, Rule::SesacRecording, record, Field::RecordingFormat);
+    }
+    let is_nordic =
+        view.publishers.iter().any(|publisher| [40, 48, 79, 89, 90].iter().any(|code| publisher.belongs_to(*code)));
+    let has_number = ours().any(|publisher| entered(publisher.record, Field::SocietyAgreementNumber));
+    report.require(!is_nordic || has_number, Rule::NordicNumber, header, None);
+    let cited: Vec<_> = view.all(RecordType::Pwr).filter(|link| entered(link, Field::SocietyAgreementNumber)).collect();
+    for link in &cited {
+        let first = cited.iter().find(|other| other.get(Field::PublisherNumber) == link.get(Field::PublisherNumber));
+        let agrees = first
+            .is_none_or(|first| first.get(Field::SocietyAgreementNumber) == link.get(Field::SocietyAgreementNumber));
+        report.require(agrees, Rule::NordicOneNumber, link, Field::SocietyAgreementNumber);
+    }
+}
+
+fn totals(view: &View, report: &mut Report) {
+    let collected = |holder: &Holder, country: Countries, right: Right| {
+        holder
+            .rows_for(0)
+            .filter(|row| row.countries.meets(country))
+            .map(|row| row.shares[right])
+            .reduce(u32::saturating_add)
+    };
+    let (spain, us) = (country(724), country(840));
+    let in_spain = |holders: &[Holder], right: Right| -> u32 {
+        let share = |holder: &Holder| {
+            if holder.controlled { collected(holder, spain, right).unwrap_or(0) } else { holder.owns[right] }
+        };
+        holders.iter().map(share).fold(0, u32::saturating_add)
+    };
+    if view.publishers.iter().any(|publisher| publisher.collects_in(spain)) {
+        let totals = Right::ALL
+            .iter()
+            .map(|right| in_spain(&view.publishers, *right).saturating_add(in_spain(&view.writers, *right)));
+        report.require(
+            totals.into_iter().all(|total| total == 0 || is_about(total, Share::WHOLE)),
+            Rule::SpanishTotal,
+            view.header,
+            None,
+        );
+        let publishers = in_spain(&view.publishers, Right::Performing);
+        report.require(publishers <= Share::WHOLE / 2 + Share::TOLERANCE, Rule::SpanishPublishers, view.header, None);
+    }
+    let in_us = view.holders().map(|holder| {
+        collected(holder, us, Right::Performing).unwrap_or(if holder.controlled { 0 } else { holder.owns.pr })
+    });
+    let is_claimed = view.publishers.iter().any(|publisher| publisher.collects_in(us));
+    report.require(
+        !is_claimed || is_about(in_us.fold(0, u32::saturating_add), Share::WHOLE),
+        Rule::UsTotal,
+        view.header,
+        None,
+    );
+    let members = view.writers.iter().filter(|writer| writer.belongs_to(ASCAP));
+    report.prefer(
+        members.map(|writer| writer.owns.pr).fold(0, u32::saturating_add) <= Share::WHOLE / 2,
+        Rule::AscapWriters,
+        view.header,
+        None,
+    );
+}
+
+fn chain(links: &[Holder], report: &mut Report) {
+    let (head, us) = (&links[0], country(840));
+    let society = head.performing_society();
+    if head.controlled && society == Some(ASCAP) {
+        report.prefer(links.iter().any(|link| link.collects_in(us)), Rule::AscapCollectsInUs, head.record, None);
+    }
+    let performing = |link: &Holder| {
+        link.rows.iter().filter(|row| row.shares.pr > 0).map(|row| row.countries).collect::<Countries>()
+    };
+    for (place, link) in links.iter().enumerate().skip(1) {
+        let pair = (society, link.performing_society().filter(|_| link.collects_in(us)));
+        report.require(!matches!(pair, (Some(ASCAP), Some(BMI | SESAC))), Rule::AscapChain, link.record, None);
+        report.require(!matches!(pair, (Some(BMI | SESAC), Some(ASCAP))), Rule::BmiChain, link.record, None);
+        let repeats = links[..place]
+            .iter()
+            .any(|earlier| earlier.number() == link.number() && performing(earlier).meets(performing(link)));
+        report.require(!repeats, Rule::OnceInChain, link.record, Field::PartyNumber);
+    }
+}
+
+fn party(holder: &Holder, report: &mut Report) {
+    if let Some(first) = holder.rows.first().filter(|row| row.claimed) {
+        report.require(first.included, Rule::StartsWithInclusion, first.record, Field::Inclusion);
+    }
+    let is_stated = !holder.controlled || entered(holder.record, Field::FirstRecordingRefusal);
+    report.require(is_stated, Rule::Refusal, holder.record, Field::FirstRecordingRefusal);
+    if report.applies(Rule::NordicTerritory) {
+        let clashes = holder.rows.windows(2).any(|pair| {
+            pair.iter().all(|row| row.included)
+                && pair[0].named.meets(pair[1].named)
+                && pair[0].shares != pair[1].shares
+        });
+        report.require(!clashes, Rule::NordicTerritory, holder.record, None);
+    }
+}
+
+fn agreement(publisher: &Holder, report: &mut Report) {
+    let field = Field::SocietyAgreementNumber;
+    for record in publisher.statements() {
+        let covers = |number| match publisher.rows.iter().find(|row| std::ptr::eq(row.record, record)) {
+            Some(row) => row.countries.meets(country(number)),
+            None => publisher.collects_in(country(number)),
+        };
+        let (has_number, has_type) = (entered(record, field), entered(record, Field::AgreementType));
+        report.require(has_type || !publisher.belongs_to(SGAE), Rule::SgaeAgreementType, record, Field::AgreementType);
+        if publisher.role != "SE" {
+            continue;
+        }
+        let is_specific = matches!(record.get(Field::AgreementType), "OS" | "PS");
+        report.require(has_type, Rule::GemaAgreementType, record, Field::AgreementType);
+        report.require(has_type && (has_number || !covers(250)), Rule::SacemAgreement, record, field);
+        report.require(has_number || is_specific || !covers(724), Rule::SpanishNumber, record, field);
+        report.require(has_number || is_specific || !publisher.belongs_to(SGAE), Rule::SgaeNumber, record, field);
+        report.require(has_number || !covers(826), Rule::BritishNumber, record, field);
+        report.require(record.date(field).is_some() || !covers(76), Rule::BrazilDate, record, field);
+        let is_ice_member = [23, 35, 40, 52, 55, 79, 89, 90].iter().any(|code| publisher.belongs_to(*code));
+        report.require(has_number || !is_ice_member, Rule::LinkHasNumber, record, field);
+    }
+}
+
+fn writer(writer: &Holder, view: &View, report: &mut Report) {
+    let (record, name) = (writer.record, writer.record.get(Field::Name));
+    report.require(record.get(Field::Unknown) != "Y", Rule::NoUnknownWriter, record, Field::Unknown);
+    let is_no_name = ["UNKNOWN", "DESCONOCIDO", "INCONNU", "UNBEKANNT"].iter().any(|word| name.starts_with(word));
+    report.require(!is_no_name, Rule::NotNamedUnknown, record, Field::Name);
+    report.require(writer.controlled || !name.is_empty(), Rule::OtherWriterNamed, record, Field::Name);
+    for link in writer.links().filter(|_| writer.controlled) {
+        report.require(
+            entered(link, Field::SocietyAgreementNumber),
+            Rule::PwrHasNumber,
+            link,
+            Field::SocietyAgreementNumber,
+        );
+        let pair = (writer.performing_society(), view.publisher_of(link).and_then(Holder::performing_society));
+        if matches!(pair, (Some(ASCAP), Some(BMI | SESAC)) | (Some(BMI), Some(ASCAP | SESAC))) {
+            // 2.2 prints this rule twice, under the work and under PWR.
+            report.require(false, Rule::WritersSociety, link, Field::PublisherNumber);
+            report.require(!report.context.version.is_v2(), Rule::WritersSociety, view.header, None);
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Rules on a work's roles and details.
+
+use super::fields::entered;
+use super::report::Report;
+use super::rules::Rule;
+use super::view::View;
+use crate::cwr::{Field, Record, RecordType};
+use crate::model::code::is_listed_sender;
+use crate::model::{SenderCode, SocietyCode};
+
+pub const MODIFIERS: &[&str] = &["AR", "AD", "SR", "SA", "TR"];
+const CREATORS: &[&str] = &["C", "A", "CA"];
+
+pub fn check(view: &View, report: &mut Report) {
+    roles(view, report);
+    let header = view.header;
+    let count = header.number(Field::ComponentCount);
+    report.require(
+        !entered(header, Field::ComponentCount) || count > Some(1),
+        Rule::Components,
+        header,
+        Field::ComponentCount,
+    );
+    let has_instruments = view.all(RecordType::Ind).next().is_some();
+    if header.get(Field::DistributionCategory) == "SER" {
+        let is_scored = has_instruments || view.all(RecordType::Ins).next().is_some();
+        report.require(is_scored, Rule::SeriousHasInstruments, header, Field::DistributionCategory);
+    }
+    for record in view.all(RecordType::Ins) {
+        let is_coded = has_instruments || entered(record, Field::StandardInstrumentation);
+        let is_described = entered(record, Field::Description);
+        report.require(is_coded || is_described, Rule::InstrumentsDescribed, record, Field::StandardInstrumentation);
+        report.prefer(!(is_coded && is_described), Rule::DescriptionIgnored, record, Field::Description);
+    }
+    for record in view.all(RecordType::Com) {
+        report.require(entered(header, Field::CompositeType), Rule::ComponentOfComposite, record, None);
+    }
+    if header.get(Field::WorkType) == "FM" {
+        let is_named = view.all(RecordType::Orn).any(|origin| entered(origin, Field::ProductionTitle));
+        report.require(is_named, Rule::FilmHasOrigin, header, Field::WorkType);
+    }
+    for record in view.all(RecordType::Nat).filter(|title| title.get(Field::TitleType) == "OT").skip(1) {
+        report.require(false, Rule::OneOriginalTitle, record, Field::TitleType);
+    }
+    let of_excerpt = view.all(RecordType::Owk).skip(1).filter(|_| entered(header, Field::ExcerptType));
+    for record in view.all(RecordType::Ewt).skip(1).chain(view.all(RecordType::Ver).skip(1)).chain(of_excerpt) {
+        report.require(false, Rule::OneSource, record, None);
+    }
+    details(view.records, report);
+}
+
+fn roles(view: &View, report: &mut Report) {
+    let header = view.header;
+    report.require(!view.writers.is_empty(), Rule::HasWriter, header, None);
+    report.require(view.writers.is_empty() || view.has_role(CREATORS), Rule::HasCreator, header, None);
+    let version = header.get(Field::VersionType);
+    if version == "MOD" && !view.has_role(MODIFIERS) {
+        report.require(false, Rule::VersionHasModifier, header, Field::VersionType);
+        view.writers
+            .iter()
+            .take(1)
+            .for_each(|writer| report.require(false, Rule::ModifierOnWriter, writer.record, Field::Role));
+    }
+    let modifier_owns = view.writers.iter().any(|w| w.controlled && MODIFIERS.contains(&w.role) && !w.owns.is_empty());
+    for writer in &view.writers {
+        let (record, role) = (writer.record, writer.role);
+        report.require(
+            version != "ORI" || !MODIFIERS.contains(&role),
+            Rule::OriginalHasNoModifier,
+            record,
+            Field::Role,
+        );
+        if version == "MOD" && CREATORS.contains(&role) && writer.owns.is_empty() {
+            report.require(modifier_owns, Rule::ModifierHasShare, record, Field::PrShare);
+        }
+        if header.get(Field::TextMusicRelationship) == "MUS" {
+            report.require(!["CA", "A", "SA", "TR"].contains(&role), Rule::MusicOnly, record, Field::Role);
+            report.prefer(!["AD", "SR", "PA"].contains(&role), Rule::MusicOnly, record, Field::Role);
+        }
+    }
+}
+
+/// Rules on the details that other transactions carry too.
+pub fn details(records: &[Record], report: &mut Report) {
+    let mut numbered: Vec<&Record> = Vec::new();
+    for record in records {
+        match record.kind() {
+            RecordType::Rec | RecordType::Nrc => {
+                let is_filled = record.layout().fields[3..].iter().any(|place| entered(record, place.field));
+                report.require(is_filled, Rule::RecordingNotEmpty, record, None);
+                if entered(record, Field::RecordingNumber) {
+                    let same = |other: &Record, field| other.get(field) == record.get(field);
+                    let clashes =
+                        numbered.iter().any(|other| same(other, Field::RecordingNumber) && !same(other, Field::Isrc));
+                    report.require(!clashes, Rule::UniqueRecording, record, Field::RecordingNumber);
+                    numbered.push(record);
+                }
+            }
+            RecordType::Npr => {
+                let fields = [Field::Name, Field::PerformanceLanguage, Field::PerformanceDialect];
+                report.require(
+                    fields.iter().any(|field| entered(record, *field)),
+                    Rule::PerformerNotEmpty,
+                    record,
+                    Field::Name,
+                );
+            }
+            RecordType::Xrf => {
+                let code = record.get(Field::Organisation);
+                match record.number(Field::Organisation) {
+                    Some(number) => {
+                        let is_society = number > 0 && SocietyCode::from_number(number).is_some();
+                        report.require(is_society, Rule::Organisation, record, Field::Organisation);
+                    }
+                    None if code.parse::<SenderCode>().is_err() => {
+                        report.require(false, Rule::Organisation, record, Field::Organisation)
+                    }
+                    None => report.prefer(
+                        matches!(code, "ISW" | "ISR") || is_listed_sender(code),
+                        Rule::Organisation,
+                        record,
+                        Field::Organisation,
+                    ),
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Reads a society's answer from an ACK, ISA or ISW transaction.
+
+use super::exchange::In;
+use crate::cwr::{Field, Header, Record, RecordType, Transaction};
+use crate::model::{Answer, Finding, Message, Scope, Severity};
+
+/// The answer in the transaction. Its echo is not read here, so no fault in an echo can cost the status.
+pub fn read_answer(transaction: &Transaction, file: &Header, findings: &mut Vec<Finding>) -> Answer {
+    let header = transaction.header();
+    let text = |record: &Record, field| Some(record.get(field).to_owned()).filter(|text| !text.is_empty());
+    let messages: Vec<_> =
+        transaction.records.iter().filter(|record| record.kind() == RecordType::Msg).map(message).collect();
+    let original_type = header.get(Field::OriginalTransactionType).to_ascii_uppercase();
+    let says = |kind: &str| messages.iter().any(|message| message.message_type == kind);
+    let scope = match original_type.as_str() {
+        "HDR" | "TRL" => Scope::File,
+        _ if says("E") => Scope::File,
+        "GRH" | "GRT" => Scope::Group,
+        _ if says("G") => Scope::Group,
+        _ => Scope::Transaction,
+    };
+    let echo = transaction.embedded(|kind| kind.is_registration() || kind == RecordType::Isw).map(|echo| &echo[0]);
+    let isa = transaction.embedded(|kind| kind == RecordType::Isa).map(|isa| &isa[0]);
+    let told_iswc = isa.or(echo).and_then(|record| In { record, findings }.get(Field::Iswc));
+    let is_isw = header.kind() == RecordType::Isw;
+    if !is_isw && header.get(Field::Status).is_empty() {
+        let finding = header.finding(Severity::Error, Some(Field::Status), "the answer has no status");
+        findings.push(finding.with_remedy("the record may be cut off or shifted: ask the society for a new file"));
+    }
+    Answer {
+        submitted_at: header
+            .date(Field::CreationDate)
+            .zip(header.time(Field::CreationTime))
+            .map(|(day, time)| day.and_time(time)),
+        original_group: header.number(Field::OriginalGroup).unwrap_or(0),
+        original_sequence: header.number(Field::OriginalTransaction).unwrap_or(0),
+        original_type: if is_isw { "ISW".to_owned() } else { original_type },
+        scope,
+        title: text(header, Field::Title),
+        work_number: text(header, Field::WorkNumber).or_else(|| text(echo?, Field::WorkNumber)),
+        society_work_number: text(header, Field::RecipientWorkNumber),
+        temporary_number: text(header, Field::TemporaryWorkNumber),
+        processed_on: header.date(Field::ProcessingDate).unwrap_or(file.created.date()),
+        status_code: header.get(Field::Status).to_ascii_uppercase(),
+        iswc: told_iswc,
+        iswc_indicator: isa.and_then(|isa| text(isa, Field::IswcIndicator)),
+        messages,
+    }
+}
+
+fn message(record: &Record) -> Message {
+    Message {
+        message_type: record.get(Field::MessageType).to_ascii_uppercase(),
+        record_sequence: record.number(Field::OriginalRecord),
+        record_type: record.get(Field::OriginalRecordType).to_owned(),
+        level: record.get(Field::MessageLevel).to_owned(),
+        validation_number: record.get(Field::ValidationNumber).to_owned(),
+        text: format!("{}{}", record.raw(Field::MessageText), record.overflow()).trim().to_owned(),
+    }
+}

@@ -1,0 +1,75 @@
+//! Keeps what a newer file could not say about a work.
+
+use crate::cwr::Version;
+use crate::model::{Party, SocietyNumber, Work};
+
+macro_rules! fill {
+    ($newer:ident, $older:ident: $($field:ident),*) => {{
+        $($newer.$field = $newer.$field.take().or($older.$field.to_owned());)*
+    }};
+}
+
+/// Fills `newer`, which came in a file of `version`, with what only `older` can know: what that version has no
+/// field for, the ISWC, and other societies' agreement numbers.
+pub fn carry_over(newer: &mut Work, version: Version, older: &Work) {
+    if newer.iswc.is_none_or(|iswc| older.has_iswc(iswc)) {
+        (newer.iswc, newer.iswc_source) = (older.iswc.or(newer.iswc), older.iswc_source);
+    }
+    for archived in &older.archived_iswcs {
+        if !newer.has_iswc(archived.iswc) {
+            newer.archived_iswcs.push(*archived);
+        }
+    }
+    let same = |a: &Party, b: &Party| a.number.is_some() && a.number == b.number;
+    for link in newer.links_mut() {
+        if let Some(old) = older.links().find(|old| same(&old.publisher, &link.publisher) && old.role == link.role) {
+            add_numbers(&mut link.terms.society_numbers, &old.terms.society_numbers);
+        }
+    }
+    for writer in &mut newer.writers {
+        let Some(old) = older.writers.iter().find(|old| same(&old.writer, &writer.writer)) else { continue };
+        for (by, old_by) in writer.published_by.iter_mut().zip(&old.published_by).filter(|(a, b)| a.chain == b.chain) {
+            add_numbers(&mut by.terms.society_numbers, &old_by.terms.society_numbers);
+        }
+    }
+    if version != Version::V3_0 {
+        add_missing(&mut newer.productions, older.productions.iter().filter(|production| production.licensed));
+        add_missing(&mut newer.recordings, older.recordings.iter().filter(|recording| recording.native));
+    }
+    if version == Version::V2_1 {
+        add_missing(&mut newer.cross_references, older.cross_references.iter());
+    }
+    for recording in newer.recordings.iter_mut().filter(|recording| recording.isrc.is_some()) {
+        let Some(old) = older.recordings.iter().find(|old| old.isrc == recording.isrc) else { continue };
+        if version == Version::V2_1 {
+            fill!(recording, old: title, version_title, artist, label, number);
+        }
+        match version {
+            Version::V3_0 => {
+                fill!(recording, old: album_title, album_label, catalogue_number, barcode, format, technique, media_type)
+            }
+            _ => fill!(recording, old: artist_ipi, artist_isni),
+        }
+    }
+    if version == Version::V3_0 {
+        fill!(newer, older: contact_name, contact_id, work_type);
+        add_missing(&mut newer.notes, older.notes.iter());
+    }
+}
+
+fn add_numbers(numbers: &mut Vec<SocietyNumber>, older: &[SocietyNumber]) {
+    for old in older.iter().filter(|old| old.society.is_some()) {
+        if !numbers.iter().any(|number| number.society == old.society) {
+            numbers.push(old.clone());
+        }
+    }
+    numbers.sort_by_key(|number| number.society);
+}
+
+fn add_missing<'a, T: Clone + PartialEq + 'a>(list: &mut Vec<T>, older: impl Iterator<Item = &'a T>) {
+    for item in older {
+        if !list.contains(item) {
+            list.push(item.clone());
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! A file's frame: its name, its header and its groups.
+
+use std::io::{BufRead, Write};
+use std::ops::Range;
+
+use chrono::{DateTime, NaiveDate, NaiveDateTime, SubsecRound};
+use serde_json::{Value, json};
+
+use crate::error::{Error, Result};
+use crate::json_stream::{self, Event};
+use crate::model::{SocietyCode, words};
+
+/// The ISWC Database's own code.
+pub const DATABASE: &str = "315";
+
+words! {
+    pub enum Group {
+        Add = "addSubmissions",
+        Update = "updateSubmissions",
+        Delete = "deleteSubmissions",
+        SearchByIswc = "searchByIswcSubmissions",
+        SearchByWorkCode = "searchByAgencyWorkCodeSubmissions",
+        Merge = "mergeSubmissions",
+        Workflow = "updateWorkflowTasks",
+        Acknowledgements = "acknowledgements",
+        Notifications = "notifications",
+    }
+}
+
+impl Group {
+    /// The name of one of its transactions: `AddSubmission`.
+    pub fn transaction_type(self) -> String {
+        let name = self.as_str();
+        format!("{}{}", name[..1].to_uppercase(), &name[1..name.len() - 1])
+    }
+
+    pub fn is_request(self) -> bool {
+        self < Self::Acknowledgements
+    }
+}
+
+/// The agency under whose code a publisher uses the database.
+#[derive(Clone, Copy, Debug)]
+pub struct Agency {
+    pub code: SocietyCode,
+    pub source_database: SocietyCode,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Header {
+    pub sender: String,
+    pub source_database: u32,
+    pub receiver: String,
+    /// In UTC, to the second.
+    pub created: NaiveDateTime,
+}
+
+pub fn looks_like_iswc_json(start: &[u8]) -> bool {
+    let has = |name: &str| memchr::memmem::find(start, format!("{name}\"").as_bytes()).is_some();
+    has("fileHeader") || Group::ALL.iter().any(|group| has(group.as_str()))
+}
+
+/// The name gives the receiver first, then the sender.
+pub fn file_name(header: &Header, descriptor: Option<&str>) -> String {
+    let descriptor = descriptor.map_or(String::new(), |descriptor| format!("_{descriptor}"));
+    format!(
+        "iswc_{}_{}_{}{descriptor}.json",
+        header.created.format("%Y-%m-%dT%H-%M-%S"),
+        header.receiver,
+        header.sender
+    )
+}
+
+/// A member by any of its spellings, in any case and with blanks around it.
+pub fn member<'a>(object: &'a Value, spellings: &[&str]) -> Option<&'a Value> {
+    let is_named = |name: &String| spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(name.trim()));
+    object.as_object()?.iter().find(|(name, value)| is_named(name) && !value.is_null()).map(|(_, value)| value)
+}
+
+/// A member that is text or a number, unless it is empty.
+pub fn text(object: &Value, spellings: &[&str]) -> Option<String> {
+    scalar(member(object, spellings)?)
+}
+
+pub fn scalar(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.trim().to_owned()).filter(|text| !text.is_empty()),
+        Value::Number(number) => Some(number.to_string()),
+        _ => None,
+    }
+}
+
+pub fn list<'a>(object: &'a Value, name: &str) -> &'a [Value] {
+    member(object, &[name]).and_then(Value::as_array).map_or(&[], Vec::as_slice)
+}
+
+/// Reads a time with or without its `T` and zone. Without a zone it is UTC.
+pub fn timestamp(text: &str) -> Option<NaiveDateTime> {
+    let text = text.trim().replacen(' ', "T", 1);
+    let zoned = DateTime::parse_from_rfc3339(&text).map(|time| time.naive_utc());
+    let time = zoned.or_else(|_| text.parse()).or_else(|_| text.parse::<NaiveDate>().map(NaiveDateTime::from));
+    time.ok().map(|time| time.trunc_subsecs(0))
+}
+
+pub fn stamp(time: NaiveDateTime) -> String {
+    time.format("%Y-%m-%dT%H:%M:%S.000Z").to_string()
+}
+
+pub const SOURCE_SPELLINGS: &[&str] = &["submittingSourcedb", "sunmittingSourcedb"];
+
+/// Reads the whole file, so that it is known to be well formed, and gives its header and the groups that it has.
+pub fn read_header(input: impl BufRead) -> Result<(Header, Vec<Group>)> {
+    let (mut header, mut groups) = (Value::Null, Vec::new());
+    json_stream::read(input, &mut |event| {
+        match event {
+            Event::Member { name, value } if name.eq_ignore_ascii_case("fileHeader") => header = value,
+            Event::Element { list, index: 0, .. } => groups.extend(list.parse::<Group>()),
+            _ => {}
+        }
+        Ok(())
+    })?;
+    let created = text(&header, &["fileCreationDateTime"]).and_then(|text| timestamp(&text));
+    let created = created.ok_or_else(|| {
+        Error::refused("$.fileHeader.fileCreationDateTime is missing, or is not a date and time")
+            .with_hint("ask the sender for a new file")
+    })?;
+    let code = |name| {
+        text(&header, &[name])
+            .and_then(|code| code.parse::<u32>().ok())
+            .map(|code| format!("{code:03}"))
+            .unwrap_or_default()
+    };
+    let source_database = text(&header, SOURCE_SPELLINGS).and_then(|code| code.parse().ok()).unwrap_or(0);
+    Ok((
+        Header { sender: code("submittingAgency"), source_database, receiver: code("receivingAgency"), created },
+        groups,
+    ))
+}
+
+/// Writes transactions, numbering them from 1. Each group should come in one run.
+pub struct Writer<W> {
+    output: W,
+    group: Option<Group>,
+    written: u32,
+    bytes: u64,
+}
+
+impl<W: Write> Writer<W> {
+    pub fn new(output: W, header: &Header) -> Result<Self> {
+        let header = json!({
+            "submittingAgency": header.sender,
+            "submittingSourcedb": header.source_database,
+            "fileCreationDateTime": stamp(header.created),
+            "receivingAgency": header.receiver,
+        });
+        let mut writer = Self { output, group: None, written: 0, bytes: 0 };
+        writer.put(&format!("{{\n\"fileHeader\": {header}"))?;
+        Ok(writer)
+    }
+
+    /// Gives the transaction's submission ID, and where it lies in the file.
+    pub fn write(&mut self, group: Group, transaction: &Value) -> Result<(u32, Range<u64>)> {
+        match self.group.replace(group) {
+            Some(open) if open == group => self.put(",\n")?,
+            open => self.put(&format!("{},\n\"{group}\": [\n", if open.is_some() { "\n]" } else { "" }))?,
+        }
+        self.written += 1;
+        let mut numbered = serde_json::Map::from_iter([("submissionId".to_owned(), self.written.into())]);
+        numbered.extend(transaction.as_object().cloned().unwrap_or_default());
+        let start = self.bytes;
+        self.put(&Value::Object(numbered).to_string())?;
+        Ok((self.written, start..self.bytes))
+    }
+
+    pub fn output(&mut self) -> &mut W {
+        &mut self.output
+    }
+
+    pub fn finish(mut self) -> Result<W> {
+        self.put(if self.group.is_some() { "\n]\n}\n" } else { "\n}\n" })?;
+        self.output.flush()?;
+        Ok(self.output)
+    }
+
+    fn put(&mut self, text: &str) -> Result<()> {
+        self.bytes += text.len() as u64;
+        Ok(self.output.write_all(text.as_bytes())?)
+    }
+}

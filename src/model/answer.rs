@@ -1,0 +1,95 @@
+//! What a recipient says about a submission, in any format.
+
+use chrono::{NaiveDate, NaiveDateTime};
+use serde::Serialize;
+
+use super::Iswc;
+
+words! {
+    /// How much of a submission an answer is about.
+    #[derive(Default)]
+    pub enum Scope {
+        #[default]
+        Transaction = "transaction",
+        Group = "group",
+        File = "file",
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Answer {
+    /// When the file that it answers was created. A notification answers none.
+    pub submitted_at: Option<NaiveDateTime>,
+    pub original_group: u32,
+    pub original_sequence: u32,
+    pub original_type: String,
+    pub scope: Scope,
+    pub title: Option<String>,
+    pub work_number: Option<String>,
+    pub society_work_number: Option<String>,
+    pub temporary_number: Option<String>,
+    pub processed_on: NaiveDate,
+    /// As the recipient gave it. Its meaning depends on the format and version.
+    pub status_code: String,
+    pub iswc: Option<Iswc>,
+    /// Preferred (P), archived (A) or unknown (U).
+    pub iswc_indicator: Option<String>,
+    pub messages: Vec<Message>,
+}
+
+/// A recipient's remark, word for word. Validation numbers differ between versions and societies, and are no keys.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Message {
+    pub message_type: String,
+    /// The place, in the transaction that we sent, of the record that it points to.
+    pub record_sequence: Option<u32>,
+    pub record_type: String,
+    pub level: String,
+    pub validation_number: String,
+    pub text: String,
+}
+
+words! {
+    /// Where a work stands with one society.
+    #[derive(Default)]
+    pub enum State {
+        #[default]
+        Sent = "sent",
+        Received = "received",
+        Accepted = "accepted",
+        Payable = "payable",
+        Conflict = "conflict",
+        Rejected = "rejected",
+        NoParticipation = "no_participation",
+        RetractionSent = "retraction_sent",
+        Retracted = "retracted",
+        RetractionFailed = "retraction_failed",
+    }
+}
+
+impl State {
+    /// What a status code says about a registration. AS and AC mean payable in 2.x, but not yet payable in 3.0.
+    pub fn of_registration(code: &str, is_3_0: bool) -> Option<Self> {
+        Some(match code {
+            "RA" => Self::Received,
+            "AS" | "AC" if is_3_0 => Self::Accepted,
+            "FullyAccepted" | "PartiallyAccepted" => Self::Accepted,
+            "AS" | "AC" | "SR" | "CR" => Self::Payable,
+            "CO" => Self::Conflict,
+            "RJ" | "RC" | "NA" | "WA" | "Rejected" => Self::Rejected,
+            "NP" => Self::NoParticipation,
+            "DR" => Self::Retracted,
+            _ => return None,
+        })
+    }
+
+    /// What a status code says about a retraction.
+    pub fn of_retraction(code: &str) -> Option<Self> {
+        Some(match code {
+            "RA" => Self::RetractionSent,
+            "DR" | "FullyAccepted" | "PartiallyAccepted" => Self::Retracted,
+            "UN" | "LD" | "RJ" | "Rejected" => Self::RetractionFailed,
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,78 @@
+//! Who collects what in one country, and why.
+
+use serde::Serialize;
+
+use crate::model::code::{Code, PublisherRole};
+use crate::model::{Atlas, Holding, Shares, SocietyCode, Terms, Territory, Work};
+
+/// One party in the tree of a claim: a writer, or a publisher below the party that it has its rights from.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Line {
+    pub depth: usize,
+    pub party: String,
+    pub role: &'static str,
+    pub controlled: bool,
+    pub society: Option<SocietyCode>,
+    pub owns: Option<Shares>,
+    /// What it collects in the country. Absent where it collects nothing there.
+    pub collects: Option<Shares>,
+    pub agreement: Option<String>,
+    /// The chain's number, for a publisher.
+    pub chain: Option<usize>,
+    /// The chain is shown above already, under another writer, and its shares are for both.
+    pub repeated: bool,
+}
+
+/// Each writer with the chains that publish them, then the chains that name no writer.
+pub fn explain(claim: &Work, country: Territory, atlas: &Atlas) -> Vec<Line> {
+    let line = |depth, party: String, role, controlled, holding: &Holding, terms: &Terms| {
+        let row = holding
+            .collection(atlas)
+            .into_iter()
+            .find(|(countries, _)| countries.contains(country))
+            .map(|(_, row)| row);
+        Line {
+            depth,
+            party,
+            role,
+            controlled: controlled && !row.is_some_and(|row| row.unclaimed),
+            society: row.and_then(|row| row.societies).unwrap_or(holding.societies).pr,
+            owns: holding.ownership,
+            collects: row.map(|row| row.shares),
+            agreement: row.and_then(|row| row.terms.as_deref()).unwrap_or(terms).agreement_number.clone(),
+            chain: None,
+            repeated: false,
+        }
+    };
+    let mut shown = vec![false; claim.chains.len()];
+    let mut add_chain = |lines: &mut Vec<Line>, place: usize, cited: Option<&Terms>| {
+        let Some(chain) = claim.chains.get(place).filter(|_| cited.is_some() || !shown[place]) else { return };
+        let (repeated, first) = (std::mem::replace(&mut shown[place], true), lines.len());
+        for (index, link) in chain.links.iter().enumerate().take(if repeated { 1 } else { usize::MAX }) {
+            let above =
+                link.assignor.map_or(0, |place| (place as usize).saturating_sub(1)).min(index.saturating_sub(1));
+            let depth = if index == 0 { usize::from(cited.is_some()) } else { lines[first + above].depth + 1 };
+            let role = link.role.unwrap_or(PublisherRole::E).name();
+            let mut line = line(depth, link.publisher.full_name(), role, link.controlled, &link.holding, &link.terms);
+            line.agreement =
+                line.agreement.or(cited.filter(|_| index == 0).and_then(|terms| terms.agreement_number.clone()));
+            lines.push(Line {
+                chain: Some(place + 1),
+                repeated,
+                collects: line.collects.filter(|_| !repeated),
+                ..line
+            });
+        }
+    };
+    let mut lines = Vec::new();
+    for writer in &claim.writers {
+        let role = writer.role.map_or("Writer", Code::name);
+        lines.push(line(0, writer.writer.full_name(), role, writer.controlled, &writer.holding, &Terms::default()));
+        writer
+            .published_by
+            .iter()
+            .for_each(|by| add_chain(&mut lines, (by.chain as usize).wrapping_sub(1), Some(&by.terms)));
+    }
+    (0..claim.chains.len()).for_each(|place| add_chain(&mut lines, place, None));
+    lines
+}

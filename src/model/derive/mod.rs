@@ -1,0 +1,144 @@
+//! Works out chains and shares from the writers' splits and the agreements in force on a date.
+
+mod assemble;
+mod conflicts;
+mod explain;
+mod flow;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+
+pub use conflicts::check_agreement;
+pub use explain::{Line, explain};
+
+use super::{
+    Agreement, Atlas, Countries, Finding, Fraction, Party, PartyKey, PerRight, Right, Share, SocietyCode, TooFine,
+    Work, WorkNumber, percent,
+};
+
+/// An exact part of the work, for each right.
+type Parts = PerRight<Fraction>;
+
+/// The agreements of a ledger, as they stand on one day.
+pub struct Deals {
+    /// Agreements that have started, by assignor and, for specific ones, by work. Each list is in number order.
+    granted: HashMap<(PartyKey, Option<WorkNumber>), Vec<Arc<Deal>>>,
+    /// The ledger owner's own publishers, the main one first.
+    own: Vec<Arc<Party>>,
+    pub date: NaiveDate,
+    pub atlas: &'static Atlas,
+}
+
+struct Deal {
+    agreement: Agreement,
+    /// None once it has run out.
+    countries: Countries,
+}
+
+impl Deals {
+    pub fn new(mut agreements: Vec<Agreement>, own: Vec<Arc<Party>>, date: NaiveDate) -> Self {
+        let atlas = Atlas::on(date);
+        agreements.sort_by(|a, b| a.number.cmp(&b.number));
+        let mut granted: HashMap<_, Vec<_>> = HashMap::new();
+        for agreement in agreements.into_iter().filter(|agreement| agreement.has_started(date)) {
+            let Some(assignor) = agreement.assignor.key() else { continue };
+            let countries =
+                if agreement.in_force(date) { atlas.expand(&agreement.territories) } else { Countries::NONE };
+            let deal = Arc::new(Deal { agreement, countries });
+            let works = deal.agreement.works.iter().map(|work| Some(work.key()));
+            for work in works.chain(deal.agreement.works.is_empty().then_some(None)) {
+                granted.entry((assignor, work)).or_default().push(deal.clone());
+            }
+        }
+        Self { granted, own, date, atlas }
+    }
+
+    /// The work with its chains and shares. A work with fixed chains comes back as it is.
+    pub fn claim(&self, work: &Work) -> Result<Work, Finding> {
+        if work.fixed_chains {
+            return Ok(work.clone());
+        }
+        let flow = flow::Flow::new(self, work, authorship(work)?)?;
+        Ok(assemble::claim(&flow)?)
+    }
+
+    /// Every agreement by which this party has granted rights in this work, whether or not it has run out.
+    fn granted_by(&self, party: &Party, work: Option<WorkNumber>) -> impl Iterator<Item = &Deal> {
+        let scopes = [work.map(|work| Some(work.key())), Some(None)].into_iter().flatten();
+        let keys = party
+            .key()
+            .filter(|_| !self.granted.is_empty())
+            .into_iter()
+            .flat_map(move |key| scopes.clone().map(move |work| (key, work)));
+        keys.filter_map(|key| self.granted.get(&key)).flatten().map(|deal| &**deal)
+    }
+
+    /// The agreements of one stage that count in an area: specific before general, a term before a post-term period.
+    fn active(&self, party: &Party, work: Option<WorkNumber>, ownership: bool, area: Countries) -> Vec<&Agreement> {
+        let deals = self.granted_by(party, work).filter(|deal| deal.countries.meets(area));
+        let mut active: Vec<_> =
+            deals.map(|deal| &deal.agreement).filter(|deal| deal.kind.passes_ownership() == ownership).collect();
+        let rank = |deal: &Agreement| (deal.end.is_some_and(|end| end < self.date), deal.works.is_empty());
+        // A specific agreement in its post-term period still has the work that it names.
+        let best = active.iter().map(|deal| (rank(deal).1, rank(deal).0)).min();
+        active.retain(|deal| Some((rank(deal).1, rank(deal).0)) == best);
+        active
+    }
+
+    /// A US publisher has one company for each society, and a writer is published by the one in the writer's own.
+    fn company_for<'a>(&'a self, publisher: &'a Arc<Party>, writer: &Party) -> &'a Arc<Party> {
+        let in_us =
+            |party: &Party| party.societies.pr.filter(|society| US_SOCIETIES.contains(&SocietyCode::number(*society)));
+        match in_us(writer).filter(|society| publisher.ours && in_us(publisher).is_some_and(|own| own != *society)) {
+            Some(society) => self.own.iter().find(|company| company.societies.pr == Some(society)).unwrap_or(publisher),
+            None => publisher,
+        }
+    }
+}
+
+/// ASCAP, BMI and SESAC.
+const US_SOCIETIES: [u16; 3] = [10, 21, 71];
+
+/// Each writer's part of the work. Totals within CWR's tolerance, such as three times 33.33, are scaled to the whole.
+fn authorship(work: &Work) -> Result<Vec<Parts>, Finding> {
+    let remedy = "correct the writers' shares in the spreadsheet, or with `work edit --writer`";
+    if work.writers.is_empty() {
+        return Err(Finding::error("the work has no writer").with_remedy("add one with `work edit --writer`"));
+    }
+    if let Some(writer) = work.writers.iter().find(|writer| writer.share.is_none()) {
+        return Err(Finding::error(format_args!("{} has no share", writer.writer.full_name())).with_remedy(remedy));
+    }
+    let mut parts: Vec<_> = work
+        .writers
+        .iter()
+        .map(|writer| Parts::from_fn(|right| writer.authorship(right).unwrap_or_default()))
+        .collect();
+    for &right in Right::ALL {
+        let total = Fraction::sum(parts.iter().map(|part| part[right]))?;
+        if total.is_zero() && right != Right::Performing {
+            continue;
+        }
+        if total.hundredths().abs_diff(Share::WHOLE) > Share::TOLERANCE {
+            let which = if right == Right::Performing { String::new() } else { format!("{right} ") };
+            let message = format!("the writers' {which}shares total {}%, not 100%", percent(total.hundredths()));
+            return Err(Finding::error(message).with_remedy(remedy));
+        }
+        parts.iter_mut().try_for_each(|part| part[right].over(total).map(|scaled| part[right] = scaled))?;
+    }
+    Ok(parts)
+}
+
+impl From<TooFine> for Finding {
+    fn from(error: TooFine) -> Self {
+        Self::error(error).with_remedy("round the shares to fewer decimals")
+    }
+}
+
+fn combine(a: Parts, b: Parts, how: fn(Fraction, Fraction) -> Result<Fraction, TooFine>) -> Result<Parts, TooFine> {
+    Ok(Parts { pr: how(a.pr, b.pr)?, mr: how(a.mr, b.mr)?, sr: how(a.sr, b.sr)? })
+}
+
+#[cfg(test)]
+mod tests;

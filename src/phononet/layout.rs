@@ -1,0 +1,69 @@
+//! Where each field stands, and which characters a file may have.
+
+use oem_cp::code_table::DECODING_TABLE_CP437;
+
+/// A field's name, and its first and last column from 1.
+#[derive(Clone, Copy)]
+pub struct Column(pub &'static str, pub usize, pub usize);
+
+pub const SENDER_TAG: &str = "0070001001";
+pub const RECIPIENT_TAG: &str = "0070002001";
+pub const END_OF_HEADER: &str = "0000000000";
+pub const END_OF_RELEASE: &str = "0000000001";
+/// A record's tag is this and the record type's two digits.
+pub const RECORD_TAG: &str = "00700050";
+
+pub const WIDEST_LINE: usize = 220;
+pub const MOST_LINES: usize = 100_000;
+
+pub const TAG: Column = Column("tag", 1, 10);
+pub const SUPPLIER: Column = Column("supplier", 11, 14);
+pub const BARCODE: Column = Column("barcode", 15, 27);
+pub const DISCS: Column = Column("number of discs", 28, 29);
+pub const DISC: Column = Column("disc", 30, 31);
+pub const TRACK: Column = Column("track", 32, 34);
+pub const SUBTRACK: Column = Column("subtrack", 35, 36);
+pub const SEQUENCE: Column = Column("sequence", 37, 38);
+pub const RECORD_TYPE: Column = Column("record type", 39, 40);
+
+/// Of a series (01), a release (02) or a track (03).
+pub const TITLE: Column = Column("title", 41, 160);
+pub const FSK: Column = Column("FSK", 161, 162);
+pub const RELEASE_COUNTRY: Column = Column("country of origin", 173, 175);
+pub const DURATION: Column = Column("duration", 176, 180);
+pub const ISRC: Column = Column("ISRC", 161, 172);
+pub const LANGUAGE: Column = Column("language", 173, 175);
+pub const LIVE: Column = Column("live", 181, 181);
+pub const TRACK_ID: Column = Column("track ID", 187, 198);
+pub const ROLE: Column = Column("kind of contribution", 41, 43);
+pub const CONTRIBUTOR: Column = Column("contributor", 44, 163);
+pub const TEXT: Column = Column("text", 41, 110);
+pub const TRACK_COUNTRY: Column = Column("country of origin", 41, 43);
+pub const RECORDED_ON: Column = Column("recording date", 44, 51);
+pub const TECHNIQUE: Column = Column("recording technique", 52, 71);
+pub const TRACK_TYPE: Column = Column("type of track", 72, 74);
+
+pub const FSK_CODES: [&str; 13] = ["00", "06", "12", "16", "18", "91", "92", "93", "94", "95", "97", "98", "99"];
+
+/// The columns that must be blank in each record type.
+pub fn reserves(record_type: u32) -> &'static [Column] {
+    match record_type {
+        1 => &[Column("reserve", 161, 220)],
+        2 => &[Column("reserve", 163, 172), Column("reserve", 181, 220)],
+        3 => &[Column("reserve", 182, 186), Column("reserve", 199, 220)],
+        4 => &[Column("reserve", 164, 220)],
+        5 => &[Column("reserve", 111, 220)],
+        _ => &[Column("reserve", 75, 220)],
+    }
+}
+
+/// The byte of a permitted character: one that is printable, and in both code page 437 and Latin-1.
+pub fn byte_of(character: char) -> Option<u8> {
+    match character {
+        ' '..='~' => Some(character as u8),
+        '\u{a1}'..='\u{ff}' => {
+            DECODING_TABLE_CP437.iter().position(|known| *known == character).map(|place| 0x80 + place as u8)
+        }
+        _ => None,
+    }
+}
