@@ -18,7 +18,7 @@ pub use charset::{Charset, Encoding, Repertoire};
 pub use file_name::FileName;
 pub use header::Header;
 pub use layout::{Field, FieldLayout, Format, Layout, RecordType, Requirement, Version};
-pub use parts::{Part, Parts, Transaction, looks_like_cwr};
+pub use parts::{Part, Parts, Transaction, embedded, looks_like_cwr, records_in};
 pub use reader::Reader;
 pub use record::Record;
 pub use writer::{Placement, Writer};

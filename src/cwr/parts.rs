@@ -34,12 +34,6 @@ impl Transaction {
     pub fn kind(&self) -> RecordType {
         self.header().kind()
     }
-
-    /// The records from the first embedded header of a wanted type up to the next header.
-    pub fn embedded(&self, wanted: impl Fn(RecordType) -> bool) -> Option<&[Record]> {
-        let rest = &self.records[self.records.iter().position(|record| wanted(record.kind()))?..];
-        Some(&rest[..1 + rest[1..].iter().take_while(|record| !record.kind().is_transaction_header()).count()])
-    }
 }
 
 #[derive(Debug)]
@@ -51,6 +45,23 @@ pub enum Part {
     Stray(Record),
     /// A line that is no record of this version. It comes before the transaction that it stood in.
     Unreadable(Finding),
+}
+
+/// The records of one transaction that was cut out of a file.
+pub fn records_in(bytes: &[u8], version: Version, charset: Charset) -> Result<Vec<Record>> {
+    let mut records = Vec::new();
+    for part in Parts::resume(bytes, version, charset) {
+        if let Part::Transaction(transaction) = part? {
+            records.extend(transaction.records);
+        }
+    }
+    Ok(records)
+}
+
+/// The records from the first header of a wanted type up to the next header.
+pub fn embedded(records: &[Record], wanted: impl Fn(RecordType) -> bool) -> Option<&[Record]> {
+    let rest = &records[records.iter().position(|record| wanted(record.kind()))?..];
+    Some(&rest[..1 + rest[1..].iter().take_while(|record| !record.kind().is_transaction_header()).count()])
 }
 
 /// Whether a file's first bytes are those of a CWR file.

@@ -65,6 +65,11 @@ impl Record {
         &self.text
     }
 
+    /// What a detail or transaction header says, without its type and sequence numbers or the blanks at its end.
+    pub fn content(&self) -> &str {
+        self.text.get(self.span(2).end..).unwrap_or("").trim_ascii_end()
+    }
+
     /// Whether the layout has this field.
     pub fn has(&self, field: Field) -> bool {
         self.layout.place(field).is_some()

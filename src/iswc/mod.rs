@@ -6,7 +6,7 @@ mod file;
 mod rehearsal;
 mod requests;
 
-pub use answers::{Notice, read_notice};
+pub use answers::{read_answer, work_codes, workflow_task};
 pub use check::{check_file, check_request};
 pub use file::{Agency, DATABASE, Group, Header, Writer, file_name, looks_like_iswc_json, read_header, text};
 pub use rehearsal::answer;

@@ -37,6 +37,13 @@ pub struct Answer {
     pub messages: Vec<Message>,
 }
 
+impl Answer {
+    /// Whether a status lets a submission through, as opposed to turning it away.
+    pub fn accepts(status_code: &str) -> bool {
+        matches!(status_code, "RA" | "AS" | "AC" | "SR" | "CR" | "DU")
+    }
+}
+
 /// A recipient's remark, word for word. Validation numbers differ between versions and societies, and are no keys.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Message {

@@ -183,3 +183,25 @@ pub fn number_for(numbers: &[SocietyNumber], society: Option<SocietyCode>) -> Op
     let of = |society| numbers.iter().find(|number| number.society == society);
     of(society).or_else(|| of(None)).map(|number| number.number.as_str())
 }
+
+impl std::fmt::Display for SocietyNumber {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.society.iter().try_for_each(|society| write!(f, "{society}="))?;
+        f.write_str(&self.number)
+    }
+}
+
+impl std::str::FromStr for SocietyNumber {
+    type Err = super::Invalid;
+
+    /// Reads `PRS=12345`, or a number alone.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (society, number) = text.split_once('=').map_or((None, text), |(society, number)| (Some(society), number));
+        if number.trim().len() > 14 || !number.is_ascii() {
+            return Err(super::Invalid(format!(
+                "'{number}' is not an agreement number: CWR allows 14 characters, without accents"
+            )));
+        }
+        Ok(Self { society: society.map(str::parse).transpose()?, number: number.trim().to_owned() })
+    }
+}

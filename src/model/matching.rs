@@ -40,7 +40,7 @@ fn loose(text: &str) -> String {
 }
 
 /// `Kelly Family, The` as `The Kelly Family`, and `Stewart, Rod` as `Rod Stewart`.
-fn natural_order(name: &str) -> String {
+pub fn natural_order(name: &str) -> String {
     name.split_once(", ")
         .filter(|(_, rest)| !rest.contains(','))
         .map_or_else(|| name.to_owned(), |(last, first)| format!("{first} {last}"))

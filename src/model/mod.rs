@@ -68,6 +68,7 @@ macro_rules! words {
 
 pub(crate) use {serde_as_text, words};
 
+mod address;
 mod agreement;
 mod answer;
 mod chain;
@@ -80,6 +81,7 @@ mod fraction;
 mod identifier;
 pub mod matching;
 mod party;
+mod recipient;
 pub mod release;
 mod share;
 mod society;
@@ -88,6 +90,7 @@ pub mod text;
 mod time;
 mod work;
 
+pub use address::*;
 pub use agreement::*;
 pub use answer::*;
 pub use chain::*;
@@ -96,6 +99,7 @@ pub use finding::*;
 pub use fraction::*;
 pub use identifier::*;
 pub use party::*;
+pub use recipient::*;
 pub use share::*;
 pub use society::*;
 pub use territory::*;

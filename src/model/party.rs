@@ -30,6 +30,8 @@ document! {
         pub unknown: bool,
         /// One of the ledger owner's own publishing companies.
         pub ours: bool,
+        /// Merged into another, or its adding was undone. Its number stays taken.
+        pub removed: bool,
         pub ipi: Option<IpiNameNumber>,
         pub ipi_base: Option<IpiBaseNumber>,
         pub societies: Societies,
@@ -69,14 +71,44 @@ impl Party {
         self.unknown && self.number.is_none() && self.ipi.is_none() && self.name.is_empty()
     }
 
+    /// A party as a person types it: by its name, its IPI, or as `unknown`.
+    pub fn mention(kind: PartyKind, text: &str) -> std::sync::Arc<Self> {
+        let (text, plain) = (text.trim(), Self { kind, ..Self::default() });
+        let (name, first_name) =
+            if kind == PartyKind::Writer { Self::split_name(text) } else { (text.to_owned(), None) };
+        std::sync::Arc::new(match text.parse().ok().filter(|_| text.len() >= 9) {
+            _ if text.eq_ignore_ascii_case("unknown") => Self::unknown(kind),
+            None => Self { name, first_name, ..plain },
+            ipi => Self { ipi, ..plain },
+        })
+    }
+
+    /// A writer's last and first name, from `Quill, Mara` or `Mara Quill`. Words such as `van` go with the last name.
+    pub fn split_name(whole: &str) -> (String, Option<String>) {
+        const PARTICLES: [&str; 12] = ["van", "von", "de", "der", "den", "di", "da", "du", "del", "la", "le", "st."];
+        let words: Vec<_> = whole.split_whitespace().collect();
+        let particle = words.iter().skip(1).position(|word| PARTICLES.contains(&word.to_lowercase().as_str()));
+        let (first, last) = words.split_at(particle.map_or(words.len().saturating_sub(1), |place| place + 1));
+        let (last, first) = whole
+            .split_once(',')
+            .map_or((last.join(" "), first.join(" ")), |(last, first)| (last.trim().into(), first.trim().into()));
+        (last, Some(first).filter(|first| !first.is_empty()))
+    }
+
+    /// Whether two mentions, from different sources, are of one party: by IPI where both have one, or else by name.
+    pub fn resembles(&self, other: &Self) -> bool {
+        let same_name = || self.name_key() == other.name_key();
+        self.kind == other.kind && self.ipi.zip(other.ipi).map_or_else(same_name, |(ours, theirs)| ours == theirs)
+    }
+
     /// What tells a stored party from every other.
     pub fn key(&self) -> Option<PartyKey> {
         Some((self.kind, self.number?.key()))
     }
 
-    /// The name as it is compared and searched, last name first.
+    /// The name as it is compared, however it was split into first and last.
     pub fn name_key(&self) -> String {
-        super::text::fold(&format!("{} {}", self.name, self.first_name.as_deref().unwrap_or("")))
+        super::text::fold(&format!("{} {}", self.first_name.as_deref().unwrap_or(""), self.name))
     }
 
     pub fn full_name(&self) -> String {

@@ -78,6 +78,10 @@ pub fn serial_number(text: &str) -> u32 {
     (hash % 1_000_000_000) as u32
 }
 
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// `1 work`, `2 works`, `3 parties`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     match (number.try_into().unwrap_or(0), noun.strip_suffix('y').filter(|stem| !stem.ends_with(['a', 'e']))) {

@@ -11,7 +11,7 @@ use super::code::{
 };
 use super::{
     Chain, Contribution, CrossReference, Duration, Fraction, Holding, Instrumentation, Iswc, Link, Note, Party,
-    Performer, Production, Recording, Share, SourceKind, SourceWork, Title, WorkNumber, apportion,
+    Performer, Production, Recording, Share, SocietyCode, SourceKind, SourceWork, Terms, Title, WorkNumber, apportion,
 };
 
 document! {
@@ -165,6 +165,24 @@ impl Work {
     pub fn parties(&self) -> impl Iterator<Item = &Arc<Party>> {
         let writers = self.writers.iter().flat_map(|writer| std::iter::once(&writer.writer).chain(&writer.publisher));
         self.links().map(|link| &link.publisher).chain(writers)
+    }
+
+    /// Takes what a file said to one recipient for what holds in general, and its agreement numbers for that society's.
+    pub fn as_told_to(&mut self, society: Option<SocietyCode>) {
+        let mut named = self.holdings().flat_map(|holding| &holding.rows).filter_map(|row| row.recipient);
+        let sole = named.next().filter(|first| named.all(|other| other == *first));
+        drop(named);
+        if sole.is_some() {
+            self.holdings_mut().for_each(|holding| holding.narrow_to(sole));
+        }
+        let attribute = |terms: &mut Terms| {
+            terms.society_numbers.iter_mut().for_each(|cited| cited.society = cited.society.or(society))
+        };
+        for link in self.links_mut() {
+            attribute(&mut link.terms);
+            link.holding.rows.iter_mut().filter_map(|row| row.terms.as_deref_mut()).for_each(attribute);
+        }
+        self.writers.iter_mut().flat_map(|writer| &mut writer.published_by).for_each(|by| attribute(&mut by.terms));
     }
 
     /// Whether the publisher has a claim in it: a writer or a publisher that it controls.

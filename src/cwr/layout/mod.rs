@@ -8,19 +8,8 @@ use std::sync::LazyLock;
 
 pub use names::{Field, RecordType};
 
-use crate::model::{Right, words};
-
-words! {
-    /// A version of CWR.
-    pub enum Version {
-        /// CWR 2.1, revision 8.
-        V2_1 = "2.1",
-        /// CWR 2.2, revision 2.
-        V2_2 = "2.2",
-        /// CWR 3.0.
-        V3_0 = "3.0",
-    }
-}
+use crate::model::Right;
+pub use crate::model::Version;
 
 /// How a field is filled, by the specifications' letters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Reads a society's answer from an ACK, ISA or ISW transaction.
 
 use super::exchange::In;
-use crate::cwr::{Field, Header, Record, RecordType, Transaction};
+use crate::cwr::{Field, Header, Record, RecordType, Transaction, embedded};
 use crate::model::{Answer, Finding, Message, Scope, Severity};
 
 /// The answer in the transaction. Its echo is not read here, so no fault in an echo can cost the status.
@@ -11,7 +11,8 @@ pub fn read_answer(transaction: &Transaction, file: &Header, findings: &mut Vec<
     let messages: Vec<_> =
         transaction.records.iter().filter(|record| record.kind() == RecordType::Msg).map(message).collect();
     let original_type = header.get(Field::OriginalTransactionType).to_ascii_uppercase();
-    let says = |kind: &str| messages.iter().any(|message| message.message_type == kind);
+    let is_refusal = !Answer::accepts(header.get(Field::Status));
+    let says = |kind: &str| is_refusal && messages.iter().any(|message| message.message_type == kind);
     let scope = match original_type.as_str() {
         "HDR" | "TRL" => Scope::File,
         _ if says("E") => Scope::File,
@@ -19,8 +20,9 @@ pub fn read_answer(transaction: &Transaction, file: &Header, findings: &mut Vec<
         _ if says("G") => Scope::Group,
         _ => Scope::Transaction,
     };
-    let echo = transaction.embedded(|kind| kind.is_registration() || kind == RecordType::Isw).map(|echo| &echo[0]);
-    let isa = transaction.embedded(|kind| kind == RecordType::Isa).map(|isa| &isa[0]);
+    let echo =
+        embedded(&transaction.records, |kind| kind.is_registration() || kind == RecordType::Isw).map(|echo| &echo[0]);
+    let isa = embedded(&transaction.records, |kind| kind == RecordType::Isa).map(|isa| &isa[0]);
     let told_iswc = isa.or(echo).and_then(|record| In { record, findings }.get(Field::Iswc));
     let is_isw = header.kind() == RecordType::Isw;
     if !is_isw && header.get(Field::Status).is_empty() {

@@ -83,7 +83,8 @@ impl<'a> Flow<'a> {
         let home = reached.max_by_key(|area| {
             (country.is_some_and(|home| self.areas[*area].contains(home)), self.areas[*area].len(), self.areas[*area])
         });
-        let controlled = contribution.controlled && home.is_some();
+        let controlled = contribution.controlled
+            && grants.iter().flatten().any(|(publisher, ..)| !deals.has_left_us(publisher, self.work.number));
         self.writers.push(Writer { controlled, owns: part, keeps: Vec::new(), published_by: Vec::new() });
         let writer = self.writers.len() - 1;
         let (mut keeps, mut least) = (vec![None; self.areas.len()], part);

@@ -87,6 +87,24 @@ impl Deals {
         active
     }
 
+    /// Whether an outside publisher's agreements once led to one of ours, and have all run out.
+    fn has_left_us(&self, publisher: &Party, work: Option<WorkNumber>) -> bool {
+        let reaches_us = |counts: fn(&Deal) -> bool| {
+            let (mut reached, mut next) = (vec![publisher], 0);
+            while let Some(party) = reached.get(next).copied().filter(|party| !party.ours) {
+                next += 1;
+                for deal in self.granted_by(party, work).filter(|deal| counts(deal)) {
+                    reached.extend(
+                        Some(&*deal.agreement.acquirer)
+                            .filter(|acquirer| !reached.iter().any(|known| known.key() == acquirer.key())),
+                    );
+                }
+            }
+            next < reached.len()
+        };
+        !publisher.ours && reaches_us(|_| true) && !reaches_us(|deal| !deal.countries.is_empty())
+    }
+
     /// A US publisher has one company for each society, and a writer is published by the one in the writer's own.
     fn company_for<'a>(&'a self, publisher: &'a Arc<Party>, writer: &Party) -> &'a Arc<Party> {
         let in_us =
@@ -100,6 +118,11 @@ impl Deals {
 
 /// ASCAP, BMI and SESAC.
 const US_SOCIETIES: [u16; 3] = [10, 21, 71];
+
+/// Why a work's splits give no claim, if they do not.
+pub fn incompleteness(work: &Work) -> Option<Finding> {
+    authorship(work).err()
+}
 
 /// Each writer's part of the work. Totals within CWR's tolerance, such as three times 33.33, are scaled to the whole.
 fn authorship(work: &Work) -> Result<Vec<Parts>, Finding> {

@@ -1,0 +1,15 @@
+-- Why works stand rejected, in each society's own words.
+SELECT g.society, coalesce(m.text, 'status ' || g.status_code) AS cause,
+    count(DISTINCT g.work_id) AS works, min(w.number) AS example, min(g.answered_on) AS since
+FROM registrations g
+JOIN works w ON w.id = g.work_id
+LEFT JOIN messages m ON m.acknowledgement_id = g.acknowledgement_id AND (
+    m.message_type IN ('T', 'G', 'E')
+    OR NOT EXISTS (
+        SELECT 1 FROM messages graver
+        WHERE graver.acknowledgement_id = m.acknowledgement_id AND graver.message_type IN ('T', 'G', 'E')
+    )
+)
+WHERE g.state = 'rejected'
+GROUP BY 1, 2
+ORDER BY works DESC, 1, 2;

@@ -1,0 +1,84 @@
+//! Zip files: unpacked within limits, and written.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, Write};
+use std::path::Path;
+
+use zip::read::ZipFile;
+
+use crate::error::{Error, Result};
+
+const MOST_ENTRIES: usize = 10_000;
+/// CWR is mostly blanks and shrinks up to 50 times. A zip that grows far more than that is not one of ours to read.
+const MOST_EXPANSION: u64 = 250;
+const ALWAYS_ALLOWED: u64 = 16 << 20;
+
+fn damaged(why: impl std::fmt::Display) -> Error {
+    Error::refused(format_args!("the zip cannot be read: {why}")).with_hint("fetch it again, or unpack it yourself")
+}
+
+pub fn entry_name<R: Read>(entry: &ZipFile<R>) -> String {
+    String::from_utf8_lossy(entry.name_raw()).into_owned()
+}
+
+/// The last part of a name that came from outside, with nothing in it that could leave a folder or upset a terminal.
+pub fn safe_name(name: &str) -> String {
+    let last = name.rsplit(['/', '\\']).next().unwrap_or(name);
+    let safe: String =
+        last.chars().take(200).map(|c| if c.is_control() || ":*?\"<>|".contains(c) { '_' } else { c }).collect();
+    if safe.trim_matches(['.', ' ']).is_empty() { "unnamed".to_owned() } else { safe }
+}
+
+/// Whether a name is one of those that operating systems and spreadsheet programs leave behind.
+pub fn is_litter(name: &str) -> bool {
+    name.starts_with(['.', '~']) || name.eq_ignore_ascii_case("Thumbs.db") || name.eq_ignore_ascii_case("desktop.ini")
+}
+
+fn open(path: &Path) -> Result<zip::ZipArchive<BufReader<File>>> {
+    zip::ZipArchive::new(BufReader::new(File::open(path)?)).map_err(damaged)
+}
+
+pub fn is_workbook(path: &Path) -> Result<bool> {
+    Ok(open(path)?.index_for_name("xl/workbook.xml").is_some())
+}
+
+/// Unpacks each file to a temporary one, with its name. An entry's own path is never used.
+pub fn unpack(path: &Path) -> Result<Vec<(String, tempfile::TempPath)>> {
+    let mut allowed = std::fs::metadata(path)?.len().saturating_mul(MOST_EXPANSION).max(ALWAYS_ALLOWED);
+    let (mut archive, mut files) = (open(path)?, Vec::new());
+    if archive.len() > MOST_ENTRIES {
+        return Err(damaged(format_args!("it has more than {MOST_ENTRIES} files")));
+    }
+    for index in 0..archive.len() {
+        let entry = archive.by_index(index).map_err(damaged)?;
+        let name = safe_name(&entry_name(&entry));
+        if entry.is_dir() || is_litter(&name) {
+            continue;
+        }
+        let mut file = tempfile::NamedTempFile::new()?;
+        let size = std::io::copy(&mut entry.take(allowed + 1), &mut file).map_err(|error| match error.kind() {
+            std::io::ErrorKind::StorageFull => error.into(),
+            _ => damaged(error),
+        })?;
+        allowed = allowed
+            .checked_sub(size)
+            .ok_or_else(|| damaged(format_args!("it unpacks to more than {MOST_EXPANSION} times its size")))?;
+        files.push((name, file.into_temp_path()));
+    }
+    Ok(files)
+}
+
+/// Writes a zip that holds one file. The same content always gives the same bytes.
+pub fn pack(
+    output: impl Write + Seek,
+    name: &str,
+    content: &mut dyn FnMut(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    let mut zip = zip::ZipWriter::new(output);
+    let options = zip::write::SimpleFileOptions::default()
+        .compression_method(zip::CompressionMethod::Deflated)
+        .last_modified_time(zip::DateTime::default());
+    zip.start_file(name, options).map_err(std::io::Error::from)?;
+    content(&mut zip)?;
+    Ok(zip.finish().map(drop).map_err(std::io::Error::from)?)
+}

@@ -1,0 +1,172 @@
+//! Saves works, and keeps their derived chains in step with parties, agreements and the calendar.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use chrono::NaiveDate;
+
+use super::{Session, snapshot};
+use crate::error::Result;
+use crate::model::derive::Deals;
+use crate::model::{Agreement, Atlas, Party, Work};
+use crate::parallel;
+use crate::store::{Entity, Id, Provenance, SavedWork, StoredWork, search_terms};
+
+/// A work to be saved. It has its number, and its parties are the ledger's.
+pub struct Saving {
+    pub before: Option<StoredWork>,
+    pub work: Work,
+    pub provenance: Provenance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Saved {
+    Added,
+    Changed,
+    Unchanged,
+}
+
+impl Session<'_> {
+    pub fn own_publishers(&mut self) -> Result<Vec<Arc<Party>>> {
+        let ids = self.db.own_publishers()?;
+        self.db.load_parties(ids.iter().copied(), &mut self.directory)?;
+        Ok(ids.iter().filter_map(|id| Some(self.directory.get(*id)?.party.clone())).collect())
+    }
+
+    pub fn deals(&mut self) -> Result<Arc<Deals>> {
+        if let Some(deals) = &self.deals {
+            return Ok(deals.clone());
+        }
+        let agreements = self.db.agreements(&mut self.directory)?.into_values().collect();
+        let deals = Deals::new(agreements, self.own_publishers()?, self.today);
+        Ok(self.deals.insert(Arc::new(deals)).clone())
+    }
+
+    /// A change that a person makes now, which no older file may overwrite.
+    pub fn by_person(&self, before: Option<StoredWork>, work: Work) -> Saving {
+        let partner = before.as_ref().and_then(|stored| stored.provenance.partner.clone());
+        Saving { before, work, provenance: Provenance { known_at: Some(self.now), filed_version: None, partner } }
+    }
+
+    /// Saves those works that differ from what is stored, and gives each one's key.
+    pub fn save_works(&mut self, savings: Vec<Saving>) -> Result<Vec<(Id, Saved)>> {
+        self.flush_parties()?;
+        let (deals, mut new_ids) = (self.deals()?, self.db.unused_id(Entity::Work)?..);
+        let numbered = savings.into_iter().map(|saving| {
+            (saving.before.as_ref().map_or_else(|| new_ids.next().unwrap_or(0), |stored| stored.id), saving)
+        });
+        let prepared = parallel::map(numbered.collect(), |(id, Saving { before, mut work, provenance })| {
+            if !work.fixed_chains {
+                work.clear_chains();
+            }
+            let (old, new) = (before.as_ref().map(|stored| snapshot::of_work(&stored.work)), snapshot::of_work(&work));
+            if old.as_ref() == Some(&new) {
+                return (id, None);
+            }
+            let (terms, old_terms) = (search_terms(&work), before.map(|stored| search_terms(&stored.work)));
+            let claim = derived(&deals, &work);
+            (
+                id,
+                Some((
+                    SavedWork { stored: StoredWork { id, work, provenance }, claim, terms, old_terms },
+                    old,
+                    snapshot::digest(new),
+                )),
+            )
+        });
+        let (mut results, mut works, mut changes) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, prepared) in prepared {
+            let Some((work, before, digest)) = prepared else {
+                results.push((id, Saved::Unchanged));
+                continue;
+            };
+            results.push((id, if before.is_some() { Saved::Changed } else { Saved::Added }));
+            changes
+                .push(crate::store::Change { digest: Some(digest), ..self.change_to(Entity::Work, id, before, None) });
+            works.push(work);
+        }
+        if !works.is_empty() {
+            self.db.save_works(&works, &self.directory, self.owner.tick)?;
+            self.db.insert_changes(changes)?;
+        }
+        Ok(results)
+    }
+
+    /// Works the chains of these works out again, and has the diff look at them.
+    pub fn derive_again(&mut self, ids: &[Id]) -> Result<()> {
+        self.deals = None;
+        self.for_works("Working out shares", ids, |session, mut works| {
+            let deals = session.deals()?;
+            works.retain(|stored| !stored.work.fixed_chains);
+            let claims = parallel::map(works, |stored| (stored.id, derived(&deals, &stored.work)));
+            session.db.save_claims(&claims, &session.directory)
+        })?;
+        self.db.touch_works(ids, self.owner.tick)
+    }
+
+    /// The works whose shares can pass through these parties, whichever agreements are in force.
+    pub fn works_through(&mut self, parties: &[Id]) -> Result<Vec<Id>> {
+        let agreements = self.db.agreements(&mut self.directory)?;
+        self.db.load_parties(parties.iter().copied(), &mut self.directory)?;
+        let id_of = |party: &Party| Some(self.directory.find(party.key()?)?.id);
+        let grants: Vec<_> =
+            agreements.values().filter_map(|deal| id_of(&deal.assignor).zip(id_of(&deal.acquirer))).collect();
+        let mut upstream: BTreeSet<Id> = parties.iter().copied().collect();
+        loop {
+            let more: Vec<_> = grants
+                .iter()
+                .filter(|(from, to)| upstream.contains(to) && !upstream.contains(from))
+                .map(|(from, _)| *from)
+                .collect();
+            if more.is_empty() {
+                break;
+            }
+            upstream.extend(more);
+        }
+        // Our own publishers have every writer who has no agreement, and stand in for each other.
+        match upstream.iter().any(|id| self.directory.get(*id).is_some_and(|stored| stored.party.ours)) {
+            true => self.db.works_touched_after(-1),
+            false => self.db.works_of_parties(&Vec::from_iter(upstream)),
+        }
+    }
+
+    /// Works the chains out again for every work that these agreements concern.
+    pub fn derive_under(&mut self, agreements: &[&Agreement]) -> Result<()> {
+        let general = agreements.iter().filter(|agreement| agreement.works.is_empty());
+        let assignors: Vec<Id> =
+            general.filter_map(|agreement| Some(self.directory.find(agreement.assignor.key()?)?.id)).collect();
+        let mut works: BTreeSet<Id> = self
+            .db
+            .works_numbered(agreements.iter().flat_map(|agreement| agreement.works.clone()))?
+            .into_values()
+            .collect();
+        if !assignors.is_empty() {
+            works.extend(self.works_through(&assignors)?);
+        }
+        self.derive_again(&Vec::from_iter(works))
+    }
+
+    /// Moves the ledger to another day: terms start and end, and territories change their members.
+    pub fn turn_calendar(&mut self, day: NaiveDate) -> Result<()> {
+        let previous = std::mem::replace(&mut self.owner.evaluated_on, day);
+        (self.today, self.deals) = (day, None);
+        if previous == day {
+            return Ok(());
+        }
+        if Atlas::on(previous).since != self.atlas().since {
+            self.db.store_atlas(self.atlas())?;
+            let all = self.db.works_touched_after(-1)?;
+            return self.derive_again(&all);
+        }
+        let phase =
+            |deal: &Agreement, day| (deal.has_started(day), deal.end.is_some_and(|end| end < day), deal.in_force(day));
+        let agreements = self.db.agreements(&mut self.directory)?;
+        self.derive_under(
+            &agreements.values().filter(|deal| phase(deal, previous) != phase(deal, day)).collect::<Vec<_>>(),
+        )
+    }
+}
+
+fn derived(deals: &Deals, work: &Work) -> Option<Work> {
+    if work.fixed_chains || work.removed { None } else { deals.claim(work).ok() }
+}

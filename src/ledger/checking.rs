@@ -1,0 +1,161 @@
+//! Validates files and the catalogue, and answers files as a recipient would.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::audience::Audience;
+use super::import::input::{self, Format, Input};
+use super::{Ledger, Verdict};
+use crate::cwr::answer::{Answered, Options};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::text::count;
+use crate::model::{Finding, Findings, Recipient, Severity, SocietyCode, Version};
+use crate::store::StoredRecipient;
+use crate::{cwr, disk, iswc, phononet, sheet};
+
+#[derive(Debug, Default, Serialize)]
+pub struct Checked {
+    pub name: String,
+    /// What it is and how much it holds, in words.
+    pub summary: String,
+    #[serde(flatten)]
+    pub findings: Findings,
+}
+
+/// Checks every file in these paths, with the society-only rules of `societies`. No ledger is needed.
+pub fn check_paths(paths: &[PathBuf], societies: &[SocietyCode], options: &sheet::Options) -> Result<Vec<Checked>> {
+    let mut all = Vec::new();
+    for input in input::gather(paths)?.iter().filter(|input| !matches!(input.format, Ok(Format::Zip))) {
+        let mut findings = Findings::default();
+        let summary = match check_input(input, societies, options, &mut findings) {
+            Err(error) if error.kind() == ErrorKind::Refused => {
+                findings.push(Finding { remedy: error.hint().map(str::to_owned), ..Finding::error(error) });
+                "unreadable".to_owned()
+            }
+            summary => summary?,
+        };
+        findings.kept.iter_mut().for_each(|finding| finding.file = Some(input.name.clone()));
+        all.push(Checked { name: input.name.clone(), summary, findings });
+    }
+    Ok(all)
+}
+
+fn check_input(
+    input: &Input,
+    societies: &[SocietyCode],
+    options: &sheet::Options,
+    findings: &mut Findings,
+) -> Result<String> {
+    let (open, mut items) = (|| disk::open(&input.path), 0u64);
+    Ok(
+        match input
+            .format
+            .as_ref()
+            .map_err(|error| Error::refused(error).with_hint(error.hint().unwrap_or("fetch the file again")))?
+        {
+            Format::Cwr { .. } | Format::Zip => {
+                let summary =
+                    cwr::check::check_file(open()?, &input.name, societies, &mut |finding| findings.push(finding))?;
+                let rejected = if summary.rejected > 0 {
+                    format!(" ({} would be rejected)", summary.rejected)
+                } else {
+                    String::new()
+                };
+                format!(
+                    "CWR {}, {}{rejected}, {}",
+                    summary.version,
+                    count(summary.transactions, "transaction"),
+                    count(summary.records, "record")
+                )
+            }
+            Format::Iswc => {
+                format!("ISWC JSON, {}", count(iswc::check_file(open()?, &input.name, findings)?, "transaction"))
+            }
+            Format::Tracks => phononet::read(&open, findings, &mut |_| Ok(items += 1))
+                .map(|()| format!("PhonoNet track data, {}", count(items, "release")))?,
+            Format::Sheet => {
+                sheet::read(&input.path, options, &mut |item| {
+                    items += u64::from(!matches!(item, sheet::Item::Warning(_)));
+                    match item {
+                        sheet::Item::Invalid(faults) => findings.extend(faults),
+                        sheet::Item::Warning(warning) => findings.push(warning),
+                        sheet::Item::Work(draft) if !draft.work.writers.is_empty() => {
+                            let fault = crate::model::derive::incompleteness(&draft.work)
+                                .map(|fault| Finding { severity: Severity::Warning, ..fault.at_line(draft.line) });
+                            findings.extend(fault);
+                        }
+                        _ => {}
+                    }
+                    Ok(())
+                })?;
+                format!("spreadsheet, {}", count(items, "entry"))
+            }
+        },
+    )
+}
+
+/// Writes into a folder the answers that a recipient would give to the submissions in a file.
+pub fn answer_file(path: &Path, options: &Options, folder: &Path) -> Result<Vec<Answered>> {
+    disk::create_folder(folder)?;
+    let (mut drafts, mut answered) = (Vec::new(), Vec::new());
+    for input in input::gather(&[path.to_owned()])? {
+        let open = || disk::open(&input.path);
+        let create = &mut |name: &str| -> Result<Box<dyn Write>> {
+            let draft = disk::Draft::beside(&folder.join(name))?;
+            let writer = draft.writer()?;
+            drafts.push(draft);
+            Ok(Box::new(writer))
+        };
+        let written = match input.format {
+            Ok(Format::Zip) => continue,
+            Ok(Format::Cwr { .. }) => cwr::answer::answer(&open, &input.name, options, create),
+            Ok(Format::Iswc) => iswc::answer(&open, options.now, create).map(|only| vec![only]),
+            Ok(_) => Err(Error::refused("only CWR submissions and ISWC requests get answers")),
+            Err(ref error) => Err(Error::refused(error)),
+        };
+        answered.extend(written.map_err(|error| error.context(&input.name))?);
+    }
+    drafts.into_iter().try_for_each(disk::Draft::keep).map(|()| answered)
+}
+
+impl Ledger {
+    /// Checks every work as each recipient would get it, sent already or not. Without recipients, it is as CWR 3.0.
+    pub(crate) fn check_catalogue(&self, only: Option<&str>) -> Result<Vec<Checked>> {
+        self.read(|session| {
+            let mut recipients: Vec<Recipient> = match only {
+                Some(name) if session.known_recipient(name).is_none() => {
+                    vec![Recipient::from_profile(&Recipient::code_of(name)?)]
+                }
+                _ => session.chosen_recipients(only)?.into_iter().map(|stored| stored.settings).collect(),
+            };
+            if recipients.is_empty() {
+                recipients.push(Recipient::from_profile(Recipient::SEVERAL));
+            }
+            let (ids, mut all) = (session.db.works_touched_after(-1)?, Vec::new());
+            for mut settings in recipients {
+                settings.cwr = settings.cwr.or(settings.agency.is_none().then_some(Version::V3_0));
+                let (name, mut findings, mut works) =
+                    (format!("the catalogue, for {}", settings.label()), Findings::default(), 0);
+                // A recipient that has been told nothing would be sent everything.
+                let audience = Audience::new(StoredRecipient { id: 0, evaluated_through: 0, settings }, session.today)?;
+                session.for_works("Checking works", &ids, |session, stored| {
+                    works += stored.iter().filter(|stored| !stored.work.removed).count();
+                    let held = stored
+                        .iter()
+                        .zip(session.judge(&audience, &stored)?)
+                        .filter(|(_, judgement)| judgement.verdict == Some(Verdict::Held));
+                    held.for_each(|(stored, judgement)| {
+                        findings.extend(
+                            judgement.reasons.into_iter().map(|reason| reason.of_work(stored.work.number_text())),
+                        )
+                    });
+                    Ok(())
+                })?;
+                all.push(Checked { name, summary: count(works, "work"), findings });
+            }
+            Ok(all)
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! Our claim beside a rival one, and by how much the two together pass 100%.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::echo::{Stake, stakes};
+use crate::model::{Atlas, Countries, Right, Share, Shares, Work, percent};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Conflict {
+    /// The title of the work that the society holds.
+    pub title: String,
+    /// Those in the other claim whom we did not name.
+    pub claimants: Vec<String>,
+    pub ours: Vec<ClaimLine>,
+    pub theirs: Vec<ClaimLine>,
+    pub overclaims: Vec<Overclaim>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ClaimLine {
+    pub party: String,
+    pub shares: String,
+    pub territory: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Overclaim {
+    pub right: Right,
+    pub territory: String,
+    /// The percentage by which the claims pass 100.
+    pub excess: String,
+}
+
+impl Conflict {
+    pub(super) fn between(sent: &Work, existing: &Work, atlas: &Atlas) -> Self {
+        // In 2.1, a party that states no territory claims what it owns, everywhere.
+        let with_rows = |work| {
+            let mut stakes = stakes(work, atlas);
+            for stake in stakes.iter_mut().filter(|stake| stake.rows.is_empty() && !stake.controlled) {
+                stake.rows.push((atlas.world(), Shares::from_fn(|right| Share::part(stake.owns(right).unwrap_or(0)))));
+            }
+            stakes
+        };
+        let (ours, theirs) = (with_rows(sent), with_rows(existing));
+        let claimed: Vec<&Stake> = ours.iter().filter(|stake| stake.controlled).collect();
+        let others = theirs.iter().filter(|stake| !claimed.iter().any(|ours| ours.is_same(stake)));
+        let together: Vec<&Stake> = claimed.iter().copied().chain(others).collect();
+        let mut excesses: BTreeMap<(Right, u32), Countries> = BTreeMap::new();
+        for area in
+            atlas.world().split_by(together.iter().flat_map(|stake| &stake.rows).map(|(countries, _)| *countries))
+        {
+            for &right in Right::ALL {
+                let excess =
+                    together.iter().map(|stake| stake.collects(area, right)).sum::<u32>().saturating_sub(Share::WHOLE);
+                if excess > Share::TOLERANCE {
+                    *excesses.entry((right, excess)).or_default() |= area;
+                }
+            }
+        }
+        let lines = |stakes: &[Stake]| {
+            let line = |stake: &Stake, (countries, shares): &(Countries, Shares)| ClaimLine {
+                party: stake.party.full_name(),
+                shares: shares.to_string(),
+                territory: atlas.describe(*countries),
+            };
+            stakes
+                .iter()
+                .flat_map(|stake| {
+                    stake.rows.iter().filter(|(_, shares)| !shares.is_empty()).map(move |row| line(stake, row))
+                })
+                .collect()
+        };
+        Self {
+            title: existing.title.clone(),
+            claimants: theirs
+                .iter()
+                .filter(|stake| !ours.iter().any(|known| known.is_same(stake)))
+                .map(|stake| stake.party.full_name())
+                .collect(),
+            ours: lines(&ours),
+            theirs: lines(&theirs),
+            overclaims: excesses
+                .into_iter()
+                .map(|((right, excess), countries)| Overclaim {
+                    right,
+                    territory: atlas.describe(countries),
+                    excess: percent(excess),
+                })
+                .collect(),
+        }
+    }
+}

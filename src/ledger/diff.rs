@@ -1,0 +1,172 @@
+//! What is due to each recipient. Only works that were touched since the last look are compared again.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+use serde::Serialize;
+
+use super::audience::Audience;
+use super::judge::Judgement;
+use super::worklist::item;
+use super::{Ledger, Session, Verdict};
+use crate::error::Result;
+use crate::model::Finding;
+use crate::model::facts::Difference;
+use crate::store::{Id, Item, ItemKind, StoredRecipient, StoredWork};
+
+#[derive(Debug, Serialize)]
+pub struct Diff {
+    pub recipient: String,
+    pub name: String,
+    /// How many works have each verdict.
+    pub counts: BTreeMap<Verdict, u64>,
+    /// The first works of each verdict.
+    pub works: Vec<Due>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Due {
+    pub work_number: String,
+    pub title: String,
+    pub verdict: Verdict,
+    pub differences: Vec<Difference>,
+    pub reasons: Vec<Finding>,
+    pub notes: Vec<String>,
+}
+
+impl Due {
+    pub(super) fn of(stored: &StoredWork, judgement: Judgement) -> Option<Self> {
+        let Judgement { verdict, differences, reasons, notes, .. } = judgement;
+        Some(Self {
+            work_number: stored.work.number_text().to_owned(),
+            title: stored.work.title.clone(),
+            verdict: verdict?,
+            differences,
+            reasons,
+            notes,
+        })
+    }
+}
+
+impl Ledger {
+    /// What is due today, or would be on another day, with at most `most` works of each verdict spelt out.
+    pub(crate) fn diff(&self, to: Option<&str>, day: Option<NaiveDate>, most: u32) -> Result<Vec<Diff>> {
+        self.current(day, |session| {
+            session.chosen_recipients(to)?.into_iter().map(|recipient| session.diff(recipient, most)).collect()
+        })
+    }
+}
+
+impl Session<'_> {
+    fn diff(&mut self, recipient: StoredRecipient, most: u32) -> Result<Diff> {
+        let counts: BTreeMap<_, _> = self.db.due_counts(recipient.id)?.into_iter().collect();
+        let mut diff = Diff {
+            recipient: recipient.settings.code.clone(),
+            name: recipient.settings.name.clone(),
+            counts,
+            works: Vec::new(),
+        };
+        let audience = Audience::new(recipient, self.today)?;
+        for verdict in diff.counts.keys() {
+            let ids = self.db.dues(audience.recipient.id, *verdict, most)?;
+            diff.works.extend(self.explain(&audience, &ids)?);
+        }
+        Ok(diff)
+    }
+
+    pub fn explain(&mut self, audience: &Audience, ids: &[Id]) -> Result<Vec<Due>> {
+        let mut dues = Vec::new();
+        self.for_works("Comparing works", ids, |session, works| {
+            dues.extend(
+                works
+                    .iter()
+                    .zip(session.judge(audience, &works)?)
+                    .filter_map(|(stored, judgement)| Due::of(stored, judgement)),
+            );
+            Ok(())
+        })?;
+        Ok(dues)
+    }
+
+    pub fn has_stale_dues(&mut self) -> Result<bool> {
+        let oldest = self
+            .recipients
+            .iter()
+            .filter(|stored| stored.settings.takes_files())
+            .map(|stored| stored.evaluated_through)
+            .min();
+        oldest.map_or(Ok(false), |tick| self.db.is_any_touched_after(tick))
+    }
+
+    /// Compares again whatever has been touched, for one recipient or for all.
+    pub fn refresh_dues(&mut self, only: Option<&str>) -> Result<()> {
+        for recipient in self.chosen_recipients(only)? {
+            let stale = self.db.works_touched_after(recipient.evaluated_through)?;
+            let audience = Audience::new(recipient, self.today)?;
+            self.for_works("Comparing works", &stale, |session, works| {
+                let judgements = session.judge(&audience, &works)?;
+                session.record_dues(&audience, &judgements)
+            })?;
+            self.mark_evaluated(audience.recipient.id)?;
+        }
+        Ok(())
+    }
+
+    pub fn mark_evaluated(&mut self, recipient: Id) -> Result<()> {
+        let tick = self.owner.tick;
+        self.owner.tick += 1;
+        self.recipients
+            .iter_mut()
+            .filter(|stored| stored.id == recipient)
+            .for_each(|stored| stored.evaluated_through = tick);
+        self.db.set_evaluated_through(recipient, tick)
+    }
+
+    pub fn record_dues(&mut self, audience: &Audience, judgements: &[Judgement]) -> Result<()> {
+        let (recipient, works) =
+            (&audience.recipient, judgements.iter().map(|judgement| judgement.work).collect::<Vec<_>>());
+        let dues: Vec<_> =
+            judgements.iter().filter_map(|judgement| Some((judgement.work, judgement.verdict?))).collect();
+        self.db.save_dues(recipient.id, &works, &dues)?;
+        let to_do = |judgement: &Judgement| {
+            let kind = match judgement.verdict? {
+                Verdict::Held => ItemKind::Held,
+                Verdict::Decide => ItemKind::Decide,
+                Verdict::RetractByHand => ItemKind::RetractByHand,
+                _ => return None,
+            };
+            let (code, cause) = (&recipient.settings.code, judgement.reasons.first()?.message.clone());
+            let key = format!("{} {code} {cause}", judgement.work);
+            Some(Item {
+                work_id: Some(judgement.work),
+                recipient_id: Some(recipient.id),
+                ..item(kind, &key, code, cause, self.today)
+            })
+        };
+        let items = judgements.iter().filter_map(to_do).collect();
+        self.db.replace_items(
+            &[ItemKind::Held, ItemKind::Decide, ItemKind::RetractByHand],
+            &works,
+            Some(recipient.id),
+            items,
+        )
+    }
+
+    /// How many of the works that were touched after `tick` have each verdict, by recipient.
+    pub fn due_for_works_touched_after(&mut self, tick: i64) -> Result<BTreeMap<String, BTreeMap<Verdict, u64>>> {
+        let (touched, mut due) = (self.db.works_touched_after(tick)?, BTreeMap::new());
+        for recipient in self.chosen_recipients(None)? {
+            let (audience, mut counts) = (Audience::new(recipient, self.today)?, BTreeMap::new());
+            self.for_works("Comparing works", &touched, |session, works| {
+                session
+                    .judge(&audience, &works)?
+                    .iter()
+                    .filter_map(|judgement| judgement.verdict)
+                    .for_each(|verdict| *counts.entry(verdict).or_default() += 1);
+                Ok(())
+            })?;
+            due.insert(audience.recipient.settings.label(), counts);
+        }
+        Ok(due)
+    }
+}

@@ -1,0 +1,350 @@
+//! Puts what is due into files. They are committed to the ledger first, and only then written or delivered.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::audience::{Audience, Body, Form};
+use super::files::FileLine;
+use super::judge::{Judgement, Told, faults};
+use super::outbox::{Outbox, Written};
+use super::standing::Instruction;
+use super::{Due, Ledger, Outcome, Session, Verdict};
+use crate::cwr::mapping::{Rendered, Target, write_iswc_request, write_licence};
+use crate::error::{Error, Result};
+use crate::model::text::count;
+use crate::model::{Approval, Finding, Version, words};
+use crate::store::{FileKind, FileState, Id, StoredRecipient, StoredWork};
+
+words! {
+    #[derive(Default)]
+    pub enum ExportKind {
+        #[default]
+        Works = "works",
+        Iswc = "iswc",
+        Licences = "licences",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Destination {
+    Folder {
+        path: PathBuf,
+        zipped: bool,
+    },
+    /// `sync` delivers the files.
+    Queue,
+    /// The user fetches the files from the ledger.
+    Download,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ExportOptions {
+    pub to: Option<String>,
+    pub kind: ExportKind,
+    /// Ask also about works that have an ISWC.
+    pub confirm: bool,
+    pub dry_run: bool,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Exported {
+    pub files: Vec<FileLine>,
+    /// How many works were held, counting each once for each recipient.
+    pub held: u64,
+    /// The first of them, by recipient.
+    pub held_works: BTreeMap<String, Vec<Due>>,
+    /// How many works each recipient has no interest in.
+    pub no_interest: BTreeMap<String, u64>,
+    #[serde(flatten)]
+    pub outcome: Outcome,
+}
+
+const HELD_SHOWN: u32 = 20;
+
+impl Ledger {
+    pub(crate) fn export_to(&self, destination: &Destination, options: &ExportOptions) -> Result<Exported> {
+        if let (Destination::Folder { path, .. }, false) = (destination, options.dry_run) {
+            crate::disk::create_folder(path)?;
+            crate::disk::Draft::beside(&path.join("a file"))?;
+        }
+        let (mut exported, outcome) = self.change("export", options.dry_run, |session| {
+            let (mut exported, mut recipients) =
+                (Exported::default(), session.chosen_recipients(options.to.as_deref())?);
+            if session.recipients.is_empty() {
+                return Err(
+                    Error::refused("there is no recipient to export to").with_hint("add one with `recipient add`")
+                );
+            }
+            if let (Some(why), Some(_)) =
+                (recipients.first().and_then(|only| unsuited(only, options.kind)), &options.to)
+            {
+                return Err(why);
+            }
+            recipients.retain(|recipient| unsuited(recipient, options.kind).is_none());
+            recipients
+                .into_iter()
+                .try_for_each(|recipient| session.export(recipient, destination, options, &mut exported))?;
+            Ok(exported)
+        })?;
+        if outcome.operation.is_none() && !options.dry_run {
+            // An export with nothing to send writes nothing, but what it found out about held works is worth keeping.
+            self.catch_up(true)?;
+        }
+        if let (Destination::Folder { path, zipped }, false) = (destination, options.dry_run) {
+            exported.files = self.write_pending(path, *zipped, options.to.as_deref())?;
+        }
+        Ok(Exported { outcome, ..exported })
+    }
+
+    /// Writes what is due to every recipient into a folder, records it as sent, and gives the files' paths.
+    /// Works that would be rejected are held back: the view `v_dues` lists them.
+    pub fn export(&self, folder: &Path) -> Result<Vec<PathBuf>> {
+        let exported =
+            self.export_to(&Destination::Folder { path: folder.to_owned(), zipped: false }, &ExportOptions::default())?;
+        Ok(exported.files.iter().map(|file| folder.join(&file.name)).collect())
+    }
+}
+
+fn unsuited(recipient: &StoredRecipient, kind: ExportKind) -> Option<Error> {
+    let (settings, label) = (&recipient.settings, recipient.settings.label());
+    Some(match kind {
+        _ if !settings.takes_files() => Error::refused(format_args!("{label} is paused, or is only an inbox"))
+            .with_hint("see `recipient edit --paused no`"),
+        ExportKind::Works => return None,
+        ExportKind::Iswc if settings.cwr.is_none() => return None,
+        _ if settings.cwr != Some(Version::V3_0) => {
+            Error::refused(format_args!("{label} does not take CWR 3.0, which alone has {kind} transactions"))
+        }
+        ExportKind::Licences if !settings.licences => {
+            Error::refused(format_args!("{label} gets recordings in revisions"))
+                .with_hint("change that with `recipient edit --licences yes`")
+        }
+        _ => return None,
+    })
+}
+
+impl Session<'_> {
+    fn export(
+        &mut self,
+        recipient: StoredRecipient,
+        destination: &Destination,
+        options: &ExportOptions,
+        exported: &mut Exported,
+    ) -> Result<()> {
+        let audience = &Audience::new(recipient, self.today)?;
+        let (settings, mut held) = (&audience.recipient.settings, Vec::new());
+        let file_kind = match options.kind {
+            ExportKind::Licences => FileKind::Licences,
+            ExportKind::Iswc if settings.cwr.is_some() => FileKind::IswcRequest,
+            _ => FileKind::Submission,
+        };
+        let mut outbox = Outbox::new(audience, file_kind);
+        if file_kind == FileKind::Submission {
+            self.write_dues(audience, &mut outbox)?;
+            let counts: BTreeMap<_, _> = self.db.due_counts(audience.recipient.id)?.into_iter().collect();
+            exported.held += counts.get(&Verdict::Held).unwrap_or(&0);
+            exported.no_interest.extend(counts.get(&Verdict::NoInterest).map(|works| (settings.label(), *works)));
+            let ids = self.db.dues(audience.recipient.id, Verdict::Held, HELD_SHOWN)?;
+            held = self.explain(audience, &ids)?;
+        }
+        if let Form::Cwr(target, _) = &audience.form {
+            let mut hold = |stored: &StoredWork, reasons| {
+                exported.held += 1;
+                held.extend(
+                    Due::of(stored, Judgement { verdict: Some(Verdict::Held), reasons, ..Judgement::default() })
+                        .filter(|_| held.len() < HELD_SHOWN as usize),
+                );
+            };
+            if file_kind == FileKind::Licences {
+                self.write_licences(audience, target, &mut outbox, &mut hold)?;
+            } else if file_kind == FileKind::IswcRequest || (settings.iswc_requests && !target.version.is_v2()) {
+                let ids = self.db.iswc_candidates(audience.recipient.id, options.confirm)?;
+                self.write_each(&ids, audience, &mut outbox, &mut hold, |_, (stored, _)| {
+                    Ok(stored.work.is_controlled().then(|| write_iswc_request(stored.work.clone(), target)))
+                })?;
+            }
+        }
+        exported.held_works.extend(Some((settings.label(), held)).filter(|(_, held)| !held.is_empty()));
+        for written in outbox.finish(self)? {
+            let file = self.dispatch(written, &audience.recipient, destination)?;
+            self.did(format!("{} with {}", file.name, count(file.transactions, "transaction")));
+            exported.files.push(self.file_line(&file));
+        }
+        Ok(())
+    }
+
+    fn dispatch(
+        &mut self,
+        Written { mut file, changes }: Written,
+        recipient: &StoredRecipient,
+        destination: &Destination,
+    ) -> Result<crate::store::StoredFile> {
+        let registered: i64 =
+            self.db.tallies()?.iter().filter(|tally| tally.recipient_id == recipient.id).map(|tally| tally.works).sum();
+        let is_large = changes > 1_000 || (changes > 50 && changes as i64 * 4 > registered);
+        file.state = match (destination, recipient.settings.approval) {
+            (Destination::Folder { .. }, _) => FileState::Pending,
+            (Destination::Download, _) => FileState::Sent,
+            (Destination::Queue, Approval::Always) => FileState::AwaitingApproval,
+            (Destination::Queue, Approval::Large) if is_large => FileState::AwaitingApproval,
+            (Destination::Queue, _) => FileState::Queued,
+        };
+        if *destination == Destination::Queue {
+            self.db.insert_job(recipient.id, Some(file.id))?;
+        }
+        self.db.save_file(&file).map(|()| file)
+    }
+
+    /// A file has one group of each type. The first type is written as the works are compared, the others after it.
+    fn write_dues(&mut self, audience: &Audience, outbox: &mut Outbox) -> Result<()> {
+        let recipient = &audience.recipient;
+        let mut ids = self.db.works_touched_after(recipient.evaluated_through)?;
+        for verdict in [Verdict::New, Verdict::Revised, Verdict::Retract] {
+            ids.extend(self.db.dues(recipient.id, verdict, u32::MAX)?);
+        }
+        ids.sort_unstable();
+        ids.dedup();
+        let mut waiting = BTreeMap::from([(0, ids)]);
+        while let Some((pass, ids)) = waiting.pop_first() {
+            if pass == LOCAL_RANGE {
+                self.write_requests(audience, outbox)?;
+                outbox.close(self)?;
+                outbox.descriptor = Some("FromLocalRange");
+            }
+            self.for_works("Exporting works", &ids, |session, works| {
+                let (mut judgements, mut sent) = (session.judge(audience, &works)?, Vec::new());
+                for (judgement, stored) in judgements.iter_mut().zip(&works) {
+                    let Some(body) = judgement.body.take() else { continue };
+                    if pass_of(&body) > pass {
+                        waiting.entry(pass_of(&body)).or_insert_with(Vec::new).push(stored.id);
+                        continue;
+                    }
+                    outbox.push(
+                        session,
+                        Some(stored.id),
+                        body,
+                        judgement.fingerprint,
+                        judgement.verdict.take() != Some(Verdict::New),
+                    )?;
+                    session.findings.extend(
+                        judgement.notes.drain(..).map(|note| Finding::warning(note).of_work(stored.work.number_text())),
+                    );
+                    sent.push(stored.id);
+                }
+                outbox.flush(session)?;
+                session.record_dues(audience, &judgements)?;
+                session.settle(&sent)
+            })?;
+        }
+        self.write_requests(audience, outbox)?;
+        self.mark_evaluated(recipient.id)
+    }
+
+    /// The searches, merges and decisions that people have asked the ISWC Database for.
+    fn write_requests(&mut self, audience: &Audience, outbox: &mut Outbox) -> Result<()> {
+        let mut requests = self.db.waiting_iswc_requests(audience.recipient.id)?;
+        requests.sort_by(|a, b| a.kind.cmp(&b.kind));
+        for request in requests {
+            let file = outbox.push(
+                self,
+                request.work_id,
+                Body::Json(request.kind.parse()?, super::snapshot::parse(&request.body)?),
+                0,
+                false,
+            )?;
+            self.db.set_iswc_request_file(request.id, file)?;
+        }
+        Ok(())
+    }
+
+    fn write_each(
+        &mut self,
+        ids: &[Id],
+        audience: &Audience,
+        outbox: &mut Outbox,
+        hold: &mut dyn FnMut(&StoredWork, Vec<Finding>),
+        mut render: impl FnMut(
+            &mut Self,
+            (&StoredWork, &super::standing::History),
+        ) -> Result<Option<Result<Rendered, Finding>>>,
+    ) -> Result<()> {
+        self.for_works("Exporting works", ids, |session, works| {
+            let (histories, none) =
+                (session.histories(&works.iter().map(|stored| stored.id).collect::<Vec<_>>())?, Default::default());
+            for stored in &works {
+                let history = histories.get(&stored.id).unwrap_or(&none);
+                if matches!(
+                    history.standing(&audience.recipient).instruction(),
+                    Instruction::Rest | Instruction::Retract(_)
+                ) {
+                    continue;
+                }
+                match render(session, (stored, history))?
+                    .map(|rendered| rendered.map(|rendered| Body::Records(rendered.records)))
+                {
+                    None => {}
+                    Some(Err(reason)) => hold(stored, vec![reason]),
+                    Some(Ok(body)) => match faults(&body, audience) {
+                        faults if faults.is_empty() => drop(outbox.push(session, Some(stored.id), body, 0, false)?),
+                        faults => hold(stored, faults),
+                    },
+                }
+            }
+            outbox.flush(session).map(drop)
+        })
+    }
+
+    /// Reports, for works that the recipient has, the records that it has had in no earlier transaction.
+    fn write_licences(
+        &mut self,
+        audience: &Audience,
+        target: &Target,
+        outbox: &mut Outbox,
+        hold: &mut dyn FnMut(&StoredWork, Vec<Finding>),
+    ) -> Result<()> {
+        let ids = self.db.licence_candidates()?;
+        self.write_each(&ids, audience, outbox, hold, |session, (stored, history)| {
+            if stored.work.removed || !history.standing(&audience.recipient).is_known() {
+                return Ok(None);
+            }
+            let bounced: BTreeSet<_> = history
+                .answers
+                .iter()
+                .filter(|answer| super::standing::is_bounce(answer))
+                .map(|(it, _)| it.matched.answered_file_id)
+                .collect();
+            let mut had = HashSet::new();
+            for sent in history.sent.iter().filter(|sent| {
+                sent.transaction.recipient_id == Some(audience.recipient.id) && sent.state != FileState::Void
+            }) {
+                if let (Told::Records(records), false) = (
+                    session.read_back(sent.transaction.file_id, sent.transaction.bytes())?,
+                    bounced.contains(&Some(sent.transaction.file_id)),
+                ) {
+                    had.extend(records.iter().skip(1).map(|record| (record.kind(), record.content().to_owned())));
+                }
+            }
+            let mut rendered = write_licence(stored.work.clone(), target);
+            rendered.iter_mut().for_each(|rendered| {
+                rendered.records.retain(|record| {
+                    record.kind().is_transaction_header()
+                        || !had.contains(&(record.kind(), record.content().to_owned()))
+                })
+            });
+            Ok(Some(rendered).filter(|rendered| !rendered.as_ref().is_ok_and(|rendered| rendered.records.len() == 1)))
+        })
+    }
+}
+
+const LOCAL_RANGE: u8 = 3;
+
+fn pass_of(body: &Body) -> u8 {
+    match (body, body.kind().as_str()) {
+        (Body::Json(_, request), _) if request.get("locallyAllocatedIswc").is_some() => LOCAL_RANGE,
+        (_, "REV" | "UpdateSubmission") => 1,
+        (_, kind) if crate::store::retracts(kind) => 2,
+        _ => 0,
+    }
+}

@@ -1,0 +1,246 @@
+//! Takes in any supported file, zip or folder, as one operation.
+
+mod answers;
+pub(super) mod input;
+mod spreadsheet;
+mod submission;
+
+use std::collections::BTreeMap;
+use std::io::{BufRead, Write};
+use std::path::{Path, PathBuf};
+
+use input::{Format, Input};
+use serde::Serialize;
+
+use super::{Ledger, Outcome, Session};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Finding, Findings};
+use crate::store::{Content, Direction, FileKind, FileState, StoredFile};
+use crate::{disk, sheet};
+
+#[derive(Clone, Debug, Default)]
+pub struct ImportOptions {
+    pub dry_run: bool,
+    /// Store what is valid, and leave out the rest.
+    pub skip_invalid: bool,
+    /// The recipients that submissions were sent to by another system.
+    pub sent_to: Vec<String>,
+    /// Apply a spreadsheet or a track file even though it has been imported before.
+    pub again: bool,
+    /// Let a spreadsheet's writers replace chains that came from a CWR file.
+    pub hand_over: bool,
+    pub sheet: sheet::Options,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Imported {
+    pub files: Vec<ImportedFile>,
+    /// How many files, works or agreements were left out.
+    pub skipped: u64,
+    #[serde(flatten)]
+    pub outcome: Outcome,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct ImportedFile {
+    pub name: String,
+    pub kind: Option<FileKind>,
+    pub already_imported: bool,
+    /// How many things were added, changed and so on.
+    pub counts: BTreeMap<&'static str, u64>,
+    pub sent_to: Vec<String>,
+    #[serde(skip)]
+    skipped: u64,
+}
+
+impl ImportedFile {
+    fn count(&mut self, what: &'static str, number: impl TryInto<u64>) {
+        match number.try_into().unwrap_or(0) {
+            0 => {}
+            number => *self.counts.entry(what).or_default() += number,
+        }
+    }
+
+    fn count_works(&mut self, saved: &[(crate::store::Id, super::catalogue::Saved)]) {
+        use super::catalogue::Saved::{Added, Changed, Unchanged};
+        for (kind, what) in [(Added, "works added"), (Changed, "works changed"), (Unchanged, "works unchanged")] {
+            self.count(what, saved.iter().filter(|(_, saved)| *saved == kind).count());
+        }
+    }
+
+    /// What the file brought, in words.
+    pub fn summary(&self) -> String {
+        let counts = self.counts.iter().map(|(what, number)| {
+            let (noun, rest) =
+                what.split_once("s ").or(what.strip_suffix('s').map(|noun| (noun, ""))).unwrap_or((what, ""));
+            format!("{} {rest}", crate::model::text::count(*number, noun)).trim_end().to_owned()
+        });
+        let sent = (!self.sent_to.is_empty()).then(|| format!("recorded as sent to {}", self.sent_to.join(" and ")));
+        let parts: Vec<_> =
+            self.already_imported.then(|| "imported before".to_owned()).into_iter().chain(counts).chain(sent).collect();
+        format!("{}: {}", self.name, if parts.is_empty() { "nothing in it".to_owned() } else { parts.join(", ") })
+    }
+}
+
+impl Ledger {
+    /// Imports a file, a zip or a folder of any supported format, recognised by content. If anything in it is at
+    /// fault, nothing is stored. Gives the warnings.
+    pub fn import(&self, path: &Path) -> Result<Vec<Finding>> {
+        Ok(self.import_all(&[path.to_owned()], &ImportOptions::default())?.outcome.findings.kept)
+    }
+
+    pub(crate) fn import_all(&self, paths: &[PathBuf], options: &ImportOptions) -> Result<Imported> {
+        let inputs = input::gather(paths)?;
+        let (imported, outcome) = self.change("import", options.dry_run, |session| session.import(&inputs, options))?;
+        if imported.files.iter().flat_map(|file| file.counts.values()).sum::<u64>() > 2_000
+            && outcome.operation.is_some()
+        {
+            self.database.connection()?.analyse()?;
+        }
+        Ok(Imported { outcome, ..imported })
+    }
+}
+
+impl Session<'_> {
+    pub fn import(&mut self, inputs: &[Input], options: &ImportOptions) -> Result<Imported> {
+        let (mut imported, mut all, mut refusal) = (Imported::default(), Findings::default(), None);
+        options.sent_to.iter().try_for_each(|name| {
+            crate::model::Recipient::code_of(name).map(drop).or_else(|_| self.find_recipient(name).map(drop))
+        })?;
+        for input in inputs {
+            let can_go_on = inputs.len() > 1;
+            if can_go_on {
+                self.settle_parties().and_then(|()| self.db.mark())?;
+            }
+            let mut report = ImportedFile { name: input.name.clone(), ..ImportedFile::default() };
+            let (summary, result) = (self.operation.summary.clone(), self.import_file(input, options, &mut report));
+            let Findings { errors, warnings, kept } = std::mem::take(&mut self.findings);
+            (all.errors, all.warnings) = (all.errors + errors, all.warnings + warnings);
+            all.kept.extend(
+                kept.into_iter()
+                    .take(20_000usize.saturating_sub(all.kept.len()))
+                    .map(|finding| finding.in_file(&input.name)),
+            );
+            match result {
+                Ok(()) if can_go_on => self.db.leave_mark(true)?,
+                Ok(()) => {}
+                Err(error) if error.kind() == ErrorKind::Failed || !can_go_on => {
+                    return Err(error.context(&input.name).with_findings(all.kept));
+                }
+                Err(error) => {
+                    self.db.leave_mark(false).and_then(|()| self.forget())?;
+                    self.operation.summary = summary;
+                    all.push(Finding {
+                        remedy: error.hint().map(str::to_owned),
+                        ..Finding::error(error).in_file(&input.name)
+                    });
+                    (imported.skipped, refusal) = (imported.skipped + 1, Some(&input.name));
+                    continue;
+                }
+            }
+            imported.skipped += report.skipped;
+            imported.files.push(report);
+        }
+        self.file = None;
+        if all.errors > 0 && !options.skip_invalid {
+            let name = refusal
+                .or(inputs.first().map(|input| &input.name).filter(|_| inputs.len() == 1))
+                .map_or(String::new(), |name| format!("{name}: "));
+            let error = Error::refused(format_args!(
+                "{name}{}, so nothing was imported",
+                crate::model::text::count(all.errors, "error")
+            ));
+            return Err(error
+                .with_hint("correct them, or import the rest with --skip-invalid")
+                .with_findings(all.kept));
+        }
+        if !self.operation.summary.is_empty() {
+            self.match_waiting_answers()?;
+        }
+        all.extend(std::mem::take(&mut self.findings).kept);
+        self.findings = all;
+        Ok(imported)
+    }
+
+    fn import_file(&mut self, input: &Input, options: &ImportOptions, report: &mut ImportedFile) -> Result<()> {
+        self.matcher.described.clear();
+        let format = input
+            .format
+            .as_ref()
+            .map_err(|error| Error::refused(error).with_hint(error.hint().unwrap_or("fetch the file again")))?;
+        let known = self.db.file_with_hash(&disk::sha256(&input.path)?)?;
+        let mut file = match known {
+            Some(file) if file.kind == FileKind::Unreadable => {
+                self.db.remove_items(crate::store::ItemKind::Unreadable, &file.name)?;
+                StoredFile { state: FileState::Imported, ..file }
+            }
+            Some(file)
+                if file.direction == Direction::In
+                    && (file.state == FileState::Undone
+                        || (options.again && matches!(format, Format::Sheet | Format::Tracks))) =>
+            {
+                StoredFile { state: FileState::Imported, operation_id: self.operation.id, ..file }
+            }
+            Some(file)
+                if file.direction == Direction::In
+                    && matches!(file.kind, FileKind::Submission | FileKind::Partner)
+                    && !options.sent_to.is_empty() =>
+            {
+                file
+            }
+            Some(file) => return self.import_again(&file, options, report),
+            None => self.keep(&input.name, &input.path, FileKind::Zip)?,
+        };
+        self.file = Some(file.id);
+        match format {
+            Format::Zip => {}
+            Format::Cwr { is_answer: true, .. } => self.import_acknowledgements(input, &mut file, report)?,
+            Format::Cwr { .. } => self.import_submission(input, &mut file, options, report)?,
+            Format::Iswc => self.import_notices(input, &mut file, report)?,
+            Format::Tracks => self.import_tracks(input, &mut file, report)?,
+            Format::Sheet => self.import_sheet(input, &mut file, options, report)?,
+        }
+        self.flush_parties()?;
+        report.kind = Some(file.kind);
+        if *format == Format::Zip {
+            report.count("zips opened", 1);
+        }
+        self.did(report.summary());
+        self.db.save_file(&file)
+    }
+
+    /// A second import changes nothing, except that a submission may be recorded as sent to one more recipient.
+    fn import_again(&mut self, file: &StoredFile, options: &ImportOptions, report: &mut ImportedFile) -> Result<()> {
+        (report.kind, report.already_imported) = (Some(file.kind), true);
+        if file.kind == FileKind::Spreadsheet {
+            self.findings.push(
+                Finding::warning("this file has been imported before, so nothing was done")
+                    .with_remedy("to go back to what it says, add --again"),
+            );
+        }
+        for name in options.sent_to.iter().filter(|_| file.direction == Direction::Out) {
+            let recipient = self.recipient_of_old_file(name, file.version)?;
+            if self.record_as_sent(file.id, recipient)? {
+                self.db.save_file(&StoredFile { recipient_id: None, ..file.clone() })?;
+                report.sent_to.extend(self.recipient_by_id(Some(recipient)).map(|settings| settings.code.clone()));
+                self.did(report.summary());
+            }
+        }
+        Ok(())
+    }
+
+    /// Stores a file's bytes.
+    pub fn keep(&mut self, name: &str, path: &Path, kind: FileKind) -> Result<StoredFile> {
+        let (mut file, mut content, mut input) =
+            (self.new_file(name, Direction::In, kind, FileState::Imported), Content::default(), disk::open(path)?);
+        self.db.insert_file(&mut file)?;
+        loop {
+            let length = content.write(input.fill_buf()?)?;
+            input.consume(length);
+            self.db.store_content(&mut file, &mut content, length == 0)?;
+            if length == 0 {
+                return Ok(file);
+            }
+        }
+    }
+}

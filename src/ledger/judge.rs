@@ -1,0 +1,314 @@
+//! Decides what is due to a recipient for each work: the difference between our claim and what it was told.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use super::audience::{Audience, Body, Form};
+use super::standing::{History, Instruction, Standing};
+use super::{Session, Verdict, snapshot};
+use crate::cwr::check::{check_transaction, means_no_participation};
+use crate::cwr::mapping::{Target, read_work, write_retraction, write_work};
+use crate::cwr::{Record, RecordType};
+use crate::error::Result;
+use crate::iswc::{self, Group};
+use crate::model::code::RetractionReason;
+use crate::model::derive::Deals;
+use crate::model::facts::{Difference, Facts};
+use crate::model::{Finding, Party, PartyKey, Work};
+use crate::parallel;
+use crate::store::{Id, StoredWork};
+
+#[derive(Default)]
+pub struct Judgement {
+    pub work: Id,
+    /// Absent if nothing is due.
+    pub verdict: Option<Verdict>,
+    pub body: Option<Body>,
+    pub fingerprint: i64,
+    /// Why the work is held, of no interest, or in need of a decision.
+    pub reasons: Vec<Finding>,
+    pub differences: Vec<Difference>,
+    /// What was respelt, shortened or worked out.
+    pub notes: Vec<String>,
+}
+
+impl Judgement {
+    fn because(self, verdict: Verdict, reasons: Vec<Finding>) -> Self {
+        Self { verdict: Some(verdict), body: None, reasons, ..self }
+    }
+}
+
+/// A transaction that went out, read back from its file.
+pub enum Told {
+    Records(Vec<Record>),
+    Json(Value),
+}
+
+/// Parties as our last imported file gave them.
+type Filings = HashMap<PartyKey, Arc<Party>>;
+
+impl Session<'_> {
+    pub fn judge(&mut self, audience: &Audience, works: &[StoredWork]) -> Result<Vec<Judgement>> {
+        let (deals, histories, none) = (
+            self.deals()?,
+            self.histories(&works.iter().map(|stored| stored.id).collect::<Vec<_>>())?,
+            History::default(),
+        );
+        let drafts = parallel::map(works.iter().collect(), |stored| {
+            let history = histories.get(&stored.id).unwrap_or(&none);
+            let standing = history.standing(&audience.recipient);
+            (draft(stored, &standing, audience, &deals), stored, history, standing)
+        });
+        // Equal fingerprints settle most works. For the rest, what was sent is read back and compared by meaning.
+        let (mut cases, mut filed_parties) = (Vec::new(), Vec::new());
+        for (judgement, stored, history, standing) in drafts {
+            let sent =
+                standing.told().and_then(|round| round.sent).filter(|_| judgement.verdict == Some(Verdict::Revised));
+            let told =
+                sent.map(|sent| self.read_back(sent.transaction.file_id, sent.transaction.bytes())).transpose()?;
+            let is_imported = sent.is_some_and(|sent| sent.transaction.fingerprint.is_none());
+            filed_parties.extend(
+                stored
+                    .work
+                    .parties()
+                    .filter(|_| is_imported)
+                    .filter_map(|party| Some(self.directory.find(party.key()?)?.id)),
+            );
+            cases.push((judgement, stored, history, told, is_imported, standing.instruction() == Instruction::Resend));
+        }
+        let filings = self.filings(filed_parties)?;
+        Ok(parallel::map(cases, |(mut judgement, stored, history, told, is_imported, is_forced)| {
+            if let Some((told, body)) = told.as_ref().zip(judgement.body.as_ref()) {
+                judgement.differences =
+                    compare(told, body, Some((&filings, &stored.work)).filter(|_| is_imported), history, audience);
+                if judgement.differences.is_empty() && !is_forced {
+                    return Judgement { work: stored.id, ..Judgement::default() };
+                }
+            }
+            gate(judgement, audience)
+        }))
+    }
+
+    fn filings(&mut self, mut parties: Vec<Id>) -> Result<Filings> {
+        parties.sort_unstable();
+        parties.dedup();
+        let documents = if parties.is_empty() { Vec::new() } else { self.db.filings(&parties)? };
+        let parties =
+            documents.iter().map(|(_, document)| snapshot::parse::<Party>(document)).collect::<Result<Vec<_>>>()?;
+        Ok(parties.into_iter().filter_map(|party| Some((party.key()?, Arc::new(party)))).collect())
+    }
+}
+
+/// What would be sent, before it is compared by meaning and checked.
+fn draft(stored: &StoredWork, standing: &Standing, audience: &Audience, deals: &Deals) -> Judgement {
+    let (nothing, work) = (Judgement { work: stored.id, ..Judgement::default() }, &stored.work);
+    let instruction = standing.instruction();
+    let told = standing.told().filter(|round| !round.retracts);
+    match instruction {
+        Instruction::Rest => return nothing,
+        Instruction::Retract(reason) => return retraction(nothing, work, reason, audience),
+        Instruction::Follow | Instruction::Resend => {}
+    }
+    let claim = if work.is_controlled() {
+        deals.claim(work).map(|claim| Some(claim).filter(Work::is_controlled))
+    } else {
+        Ok(None)
+    };
+    let claim = match claim {
+        Err(reason) => return nothing.because(Verdict::Held, vec![reason]),
+        Ok(Some(claim)) => claim,
+        Ok(None) if told.is_none() => return nothing,
+        Ok(None) => {
+            let why = match (work.removed, work.is_controlled()) {
+                (true, _) => "the work was removed from the catalogue",
+                (_, true) => "our agreements for the work have run out",
+                _ => "we control no share of the work any more",
+            };
+            return nothing.because(Verdict::Decide, vec![Finding::error(why)]);
+        }
+    };
+    if told.is_none() && !has_interest(&claim, audience) {
+        return nothing
+            .because(Verdict::NoInterest, vec![Finding::warning("we collect nothing in the recipient's territories")]);
+    }
+    let mut judgement =
+        Judgement { verdict: Some(if told.is_some() { Verdict::Revised } else { Verdict::New }), ..nothing };
+    let rendered = match &audience.form {
+        Form::Cwr(target, _) => {
+            let kind = [RecordType::Nwr, RecordType::Rev][usize::from(standing.is_known())];
+            write_work(claim, if target.version.is_v2() { kind } else { RecordType::Wrk }, target).map(|rendered| {
+                judgement.notes = rendered.notes;
+                (fingerprint(&rendered.records), Body::Records(rendered.records))
+            })
+        }
+        Form::Iswc(agency) => {
+            let group = if standing.is_known() { Group::Update } else { Group::Add };
+            iswc::describe(&claim, group, *agency)
+                .map(|request| (snapshot::digest(description(&request).to_string()), Body::Json(group, request)))
+        }
+    };
+    match rendered {
+        Err(reason) => judgement.because(Verdict::Held, vec![reason]),
+        Ok((fingerprint, _))
+            if instruction == Instruction::Follow
+                && told.and_then(|round| round.sent?.transaction.fingerprint) == Some(fingerprint) =>
+        {
+            Judgement { work: stored.id, ..Judgement::default() }
+        }
+        Ok((fingerprint, body)) => Judgement { fingerprint, body: Some(body), ..judgement },
+    }
+}
+
+fn retraction(judgement: Judgement, work: &Work, reason: RetractionReason, audience: &Audience) -> Judgement {
+    let body = match &audience.form {
+        Form::Cwr(target, _) if target.version.is_v2() => {
+            let why = format!(
+                "CWR 2.x has no retraction, so the society must be told directly: {}",
+                crate::model::code::Code::name(reason)
+            );
+            return judgement.because(Verdict::RetractByHand, vec![Finding::error(why)]);
+        }
+        Form::Cwr(target, _) => {
+            write_retraction(work.clone(), reason, target).map(|rendered| Body::Records(rendered.records))
+        }
+        Form::Iswc(agency) => Ok(Body::Json(Group::Delete, iswc::delete(work, reason, *agency))),
+    };
+    match body {
+        Ok(body) => Judgement { verdict: Some(Verdict::Retract), body: Some(body), ..judgement },
+        Err(reason) => judgement.because(Verdict::Held, vec![reason]),
+    }
+}
+
+/// Whether we collect in the recipient's territories: through a publisher, or for a writer who has none.
+fn has_interest(claim: &Work, audience: &Audience) -> bool {
+    let recipient = audience.recipient.settings.society();
+    let collects = |holding: &crate::model::Holding| {
+        let mut holding = holding.clone();
+        holding.narrow_to(recipient);
+        holding
+            .collection(audience.atlas)
+            .iter()
+            .any(|(countries, row)| !row.unclaimed && countries.meets(audience.within))
+    };
+    let mut publishers = claim.links().filter(|link| link.controlled && !link.holding.rows.is_empty()).peekable();
+    let is_everywhere = audience.within == audience.atlas.world()
+        && claim.holdings().flat_map(|holding| &holding.rows).all(|row| row.recipient.is_none());
+    match publishers.peek() {
+        _ if is_everywhere || recipient.is_none() && audience.within == audience.atlas.world() => true,
+        Some(_) => publishers.any(|link| collects(&link.holding)),
+        None => claim.writers.iter().any(|writer| writer.controlled && collects(&writer.holding)),
+    }
+}
+
+/// Nothing leaves that fails our own validator.
+pub fn faults(body: &Body, audience: &Audience) -> Vec<Finding> {
+    let mut findings = match (body, &audience.form) {
+        (Body::Records(records), Form::Cwr(_, context)) => check_transaction(records, context),
+        (Body::Json(Group::Update | Group::Delete, request), _) if request["preferredIswc"].is_null() => {
+            vec![
+                Finding::error("the ISWC Database needs the work's ISWC for this")
+                    .with_remedy("import its answer to the first request, or enter the ISWC"),
+            ]
+        }
+        (Body::Json(group, request), _) => iswc::check_request(request, *group),
+        (Body::Records(_), Form::Iswc(_)) => Vec::new(),
+    };
+    findings.retain(Finding::is_error);
+    findings
+}
+
+fn gate(judgement: Judgement, audience: &Audience) -> Judgement {
+    let faults = judgement.body.as_ref().map(|body| faults(body, audience)).unwrap_or_default();
+    match (faults.iter().find(|finding| means_no_participation(finding)), judgement.verdict) {
+        _ if faults.is_empty() => judgement,
+        (Some(reason), Some(Verdict::New)) => judgement.because(Verdict::NoInterest, vec![reason.clone()]),
+        (Some(reason), _) => judgement.because(Verdict::Decide, vec![reason.clone()]),
+        (None, _) => judgement.because(Verdict::Held, faults),
+    }
+}
+
+/// A hash of a transaction, apart from its sequence numbers and from being NWR or REV.
+fn fingerprint(records: &[Record]) -> i64 {
+    let mut hasher = Sha256::new();
+    for (place, record) in records.iter().enumerate() {
+        hasher.update(if place == 0 { "" } else { record.kind().code() });
+        hasher.update(record.content());
+        hasher.update("\n");
+    }
+    hasher.finalize().first_chunk().map_or(0, |first| i64::from_be_bytes(*first))
+}
+
+/// A request without what differs between an add and an update of the same work.
+fn description(request: &Value) -> Value {
+    let members = request.as_object().into_iter().flatten();
+    members
+        .filter(|(name, _)| !["submissionId", "iswc", "preferredIswc", "locallyAllocatedIswc"].contains(&name.as_str()))
+        .map(|(name, value)| (name.clone(), value.clone()))
+        .collect()
+}
+
+/// What a recipient would find changed. Both sides go through today's writer, so formatting is no difference.
+fn compare(
+    told: &Told,
+    body: &Body,
+    filed: Option<(&Filings, &Work)>,
+    history: &History,
+    audience: &Audience,
+) -> Vec<Difference> {
+    let (told, records, target) = match (told, body, &audience.form) {
+        (Told::Records(told), Body::Records(records), Form::Cwr(target, _)) => (told, records, target),
+        (Told::Json(told), Body::Json(_, request), _) => {
+            return Facts::of(&description(told)).differences(&Facts::of(&description(request)));
+        }
+        _ => {
+            return vec![Difference {
+                field: "format".to_owned(),
+                before: None,
+                after: Some("another format".to_owned()),
+            }];
+        }
+    };
+    let Some(mut before) = rewritten(told, records, filed, target) else { return Vec::new() };
+    let mut after = read_work(records, &mut Vec::new());
+    // What the recipient told us is no news to it.
+    let from_it = history.answers.iter().filter(|(it, _)| it.matched.recipient_id == Some(audience.recipient.id));
+    if after.iswc.is_some() && from_it.into_iter().any(|(it, _)| it.answer.iswc == after.iswc) {
+        before.iswc = after.iswc;
+    }
+    let settings = &audience.recipient.settings;
+    for work in [&mut before, &mut after] {
+        work.as_told_to(target.recipient);
+        work.cross_references.retain(|reference| !settings.is_answered_by(&reference.organisation));
+        if settings.licences {
+            (work.recordings, work.performers, work.recorded) = Default::default();
+            work.productions.retain(|production| !production.licensed);
+        }
+    }
+    let [before, after] = [before, after].map(|work| Facts::of_work(&work, audience.atlas, audience.within));
+    before.differences(&after)
+}
+
+/// The work that was sent, as it would be written today. `None` if that is exactly `records`.
+fn rewritten(told: &[Record], records: &[Record], filed: Option<(&Filings, &Work)>, target: &Target) -> Option<Work> {
+    let mut sent = read_work(told, &mut Vec::new());
+    sent.as_told_to(target.recipient);
+    // Old files spell one party in many ways. The last of them stands for all, so that moving in resends nothing.
+    for party in sent.parties_mut() {
+        let Some((filings, work)) = filed else { break };
+        let current = work
+            .parties()
+            .filter(|current| current.key() == party.key() && party.key().is_some() || current.resembles(party));
+        let current = current.min_by_key(|current| (!current.resembles(party), current.key() != party.key()));
+        if let Some(filing) = current.and_then(|current| filings.get(&current.key()?)) {
+            *party = filing.clone();
+        }
+    }
+    match write_work(sent.clone(), records.first()?.kind(), target) {
+        Ok(rendered) if fingerprint(&rendered.records) == fingerprint(records) => None,
+        Ok(rendered) => Some(read_work(&rendered.records, &mut Vec::new())),
+        Err(_) => Some(sent),
+    }
+}

@@ -1,0 +1,119 @@
+//! Users' own queries, and the reports that come with the program.
+
+use std::path::Path;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::{Ledger, Query, Rows};
+use crate::error::{Error, Result};
+use crate::sheet::Cell;
+
+/// A commented query. Its first comment says what it shows; `-- param NAME = VALUE` gives a parameter its default.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    pub name: String,
+    pub description: String,
+    #[serde(skip)]
+    pub defaults: Vec<(String, String)>,
+    #[serde(skip)]
+    pub sql: String,
+}
+
+macro_rules! built_in {
+    ($($name:literal)*) => { &[$(($name, include_str!(concat!("../../sql/reports/", $name, ".sql")))),*] };
+}
+
+const BUILT_IN: &[(&str, &str)] = built_in! {
+    "accepted-not-payable" "conflicts" "exchange-history" "expiring-agreements" "likely-duplicates" "rejections-by-cause"
+    "response-times" "shares-by-territory" "society-work-numbers" "unanswered-by-age" "unmatched-tracks" "views"
+    "works-by-recipient" "works-without-iswc" "works-without-recording" "writer-catalogue" "writers-without-ipi"
+};
+
+impl Report {
+    fn new(name: &str, sql: &str) -> Self {
+        let comments =
+            || sql.trim_start_matches('\u{feff}').lines().filter_map(|line| Some(line.strip_prefix("--")?.trim()));
+        let defaults = comments()
+            .filter_map(|comment| comment.strip_prefix("param ")?.split_once('='))
+            .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
+        Self {
+            name: name.to_owned(),
+            description: comments().next().unwrap_or("").to_owned(),
+            defaults: defaults.collect(),
+            sql: sql.to_owned(),
+        }
+    }
+}
+
+/// The built-in reports and those in the user's folder, which win where names are the same.
+pub fn reports(folder: Option<&Path>) -> Result<Vec<Report>> {
+    let mut reports: std::collections::BTreeMap<_, _> =
+        BUILT_IN.iter().map(|(name, sql)| ((*name).to_owned(), Report::new(name, sql))).collect();
+    for folder in folder {
+        for entry in std::fs::read_dir(folder).map_err(|error| Error::io("read", folder, error))? {
+            let path = entry?.path();
+            if let Some(name) = path
+                .file_stem()
+                .filter(|_| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sql")))
+            {
+                let name = name.to_string_lossy();
+                reports.insert(name.to_string(), Report::new(&name, &crate::disk::read_text(&path)?));
+            }
+        }
+    }
+    Ok(reports.into_values().collect())
+}
+
+impl Ledger {
+    /// Runs one read-only SQL query, with values for its `:name`s, and gives the columns' names and all the rows.
+    pub fn query(&self, sql: &str, parameters: &[(&str, &str)]) -> Result<(Vec<String>, Vec<Vec<Cell>>)> {
+        let parameters: Vec<_> =
+            parameters.iter().map(|(name, value)| ((*name).to_owned(), (*value).to_owned())).collect();
+        let mut table = (Vec::new(), Vec::new());
+        self.stream_query(
+            &Query { sql, parameters: &parameters, time_limit: Duration::from_secs(300) },
+            &mut |rows| {
+                match rows {
+                    Rows::Columns(names) => table.0 = names,
+                    Rows::Row(cells) => table.1.push(cells),
+                }
+                Ok(())
+            },
+        )?;
+        Ok(table)
+    }
+
+    pub(crate) fn stream_query(&self, query: &Query, each: &mut dyn FnMut(Rows) -> Result<()>) -> Result<()> {
+        self.catch_up(query.sql.to_lowercase().contains("dues"))?;
+        self.database.query(query, each)
+    }
+
+    /// Runs a query into a table of any format.
+    pub(crate) fn write_query(
+        &self,
+        query: &Query,
+        format: crate::sheet::Format,
+        output: impl std::io::Write,
+    ) -> Result<()> {
+        let (mut output, mut table) = (Some(output), None);
+        self.stream_query(query, &mut |rows| match (rows, output.take(), &mut table) {
+            (Rows::Columns(names), Some(output), _) => {
+                crate::sheet::TableWriter::new(output, format, &names).map(|writer| table = Some(writer))
+            }
+            (Rows::Row(cells), _, Some(table)) => table.write(cells),
+            _ => Ok(()),
+        })?;
+        table.map_or(Ok(()), crate::sheet::TableWriter::finish)
+    }
+
+    /// A report's query. The matrix gets a column for each recipient, which SQL alone cannot give it.
+    pub(crate) fn report_sql(&self, report: &Report) -> Result<String> {
+        let Some(line) = report.sql.lines().find(|line| line.contains("{recipient}") && !line.starts_with("--")) else {
+            return Ok(report.sql.clone());
+        };
+        let columns: Vec<_> =
+            self.recipients()?.iter().map(|stored| line.replace("{recipient}", &stored.settings.code)).collect();
+        Ok(report.sql.replace(line, &columns.join("\n")))
+    }
+}

@@ -1,0 +1,177 @@
+//! Who gets files, and how.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde_json::Value;
+
+use super::{Invalid, SenderCode, SocietyCode, TerritoryList};
+
+words! {
+    /// How a recipient's server is arranged.
+    pub enum FolderLayout {
+        /// Section 2.4 of CWR 3.0: `incoming` and `outgoing`, zips and markers.
+        Standard = "standard",
+        /// The ISWC Database's `In` and `Out`.
+        Iswc = "iswc",
+        Plain = "plain",
+        /// A folder that is only watched, for track files and spreadsheets.
+        Inbox = "inbox",
+    }
+}
+
+words! {
+    /// Which files wait for a person before `sync` delivers them.
+    #[derive(Default)]
+    pub enum Approval {
+        Always = "always",
+        /// Those with unusually many revisions or retractions.
+        #[default]
+        Large = "large",
+        Never = "never",
+    }
+}
+
+/// Societies, written with blanks or commas between them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SocietyList(pub Vec<SocietyCode>);
+
+impl FromStr for SocietyList {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        text.split([' ', ',']).filter(|code| !code.is_empty()).map(str::parse).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl fmt::Display for SocietyList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.iter().map(SocietyCode::to_string).collect::<Vec<_>>().join(" "))
+    }
+}
+
+serde_as_text!(SocietyList);
+
+words! {
+    /// A version of CWR.
+    pub enum Version {
+        /// CWR 2.1, revision 8.
+        V2_1 = "2.1",
+        /// CWR 2.2, revision 2.
+        V2_2 = "2.2",
+        /// CWR 3.0.
+        V3_0 = "3.0",
+    }
+}
+
+document! {
+    /// A recipient's settings. docs/recipients.md describes each.
+    pub struct Recipient {
+        /// A society's three digits, `000` for several at once, or a partner's sender code.
+        pub code: String,
+        pub name: String,
+        /// Absent for the ISWC Database, which has an agency instead.
+        pub cwr: Option<Version>,
+        pub agency: Option<SocietyCode>,
+        pub source_database: Option<SocietyCode>,
+        /// The code in file names, where it is not `code`.
+        pub file_code: Option<SenderCode>,
+        pub charset: Option<String>,
+        pub counts_bytes: bool,
+        pub most_transactions: Option<u32>,
+        /// The territories of interest. Absent means the world.
+        pub territories: Option<TerritoryList>,
+        /// Whose society-only rules apply.
+        pub rules: SocietyList,
+        /// The other societies that answer its files.
+        pub answered_by: SocietyList,
+        pub resend_same_name: bool,
+        pub latin_only: bool,
+        pub zero_rows: bool,
+        /// Recordings and uses go out as LIC, and cause no revision.
+        pub licences: bool,
+        /// Each submission also asks for missing ISWCs.
+        pub iswc_requests: bool,
+        /// How long an answer may take before `status` mentions it.
+        pub answer_days: Option<u32>,
+        pub paused: bool,
+        pub url: Option<String>,
+        pub layout: Option<FolderLayout>,
+        pub upload_folder: Option<String>,
+        pub download_folder: Option<String>,
+        pub zip: bool,
+        pub key_file: Option<String>,
+        pub known_hosts: Option<String>,
+        pub ca_file: Option<String>,
+        pub password_env: Option<String>,
+        pub password_file: Option<String>,
+        pub schedule: Option<String>,
+        pub approval: Approval,
+    }
+}
+
+impl Recipient {
+    pub const SEVERAL: &str = "000";
+
+    /// The code for what people call a recipient: `52`, `PRS`, `0000` or a partner's letters.
+    pub fn code_of(name: &str) -> Result<String, Invalid> {
+        match (name.parse::<SocietyCode>(), name.parse::<SenderCode>()) {
+            (Ok(society), _) => Ok(society.to_string()),
+            (_, Ok(code)) if name.contains(char::is_alphabetic) => Ok(code.to_string()),
+            (Err(why), _) => Err(why),
+        }
+    }
+
+    /// A recipient with the settings of its built-in profile, if it has one.
+    pub fn from_profile(code: &str) -> Self {
+        let profiles: Vec<Self> = serde_json::from_str(include_str!("../../data/profiles.json")).unwrap_or_default();
+        profiles.into_iter().find(|profile| profile.code == code).unwrap_or_else(|| {
+            let plain = Self { code: code.to_owned(), ..Self::default() };
+            let name =
+                if code == Self::SEVERAL { "Several" } else { plain.society().map_or(code, |society| society.name()) };
+            Self { name: name.to_owned(), rules: SocietyList(plain.society().into_iter().collect()), ..plain }
+        })
+    }
+
+    /// The society, unless this is a partner or stands for several.
+    pub fn society(&self) -> Option<SocietyCode> {
+        self.code.parse().ok().filter(|number| *number > 0).and_then(SocietyCode::from_number)
+    }
+
+    pub fn label(&self) -> String {
+        if self.name == self.code { self.code.clone() } else { format!("{} ({})", self.name, self.code) }
+    }
+
+    /// Whether answers signed with this code may be to this recipient's files.
+    pub fn is_answered_by(&self, code: &str) -> bool {
+        self.code == code
+            || self.file_code.is_some_and(|known| known.as_str() == code)
+            || self.answered_by.0.iter().any(|society| society.to_string() == code)
+    }
+
+    pub fn folder_layout(&self) -> FolderLayout {
+        self.layout.unwrap_or(match self.cwr {
+            None => FolderLayout::Iswc,
+            Some(Version::V3_0) => FolderLayout::Standard,
+            Some(_) => FolderLayout::Plain,
+        })
+    }
+
+    /// Whether submissions are written for it.
+    pub fn takes_files(&self) -> bool {
+        !self.paused && self.layout != Some(FolderLayout::Inbox)
+    }
+
+    /// The recipient with these settings changed. An empty or null value clears one.
+    pub fn with(&self, settings: &serde_json::Map<String, Value>) -> Result<Self, Invalid> {
+        let mut merged = self.clone();
+        for (name, value) in settings {
+            let Ok(Value::Object(mut document)) = serde_json::to_value(&merged) else { continue };
+            document.remove(name);
+            document.extend(Some((name.clone(), value.clone())).filter(|_| !value.is_null() && value != ""));
+            merged = serde_json::from_value(document.into())
+                .map_err(|why| Invalid(format!("{}: {why}", name.replace('_', " "))))?;
+        }
+        Ok(Self { code: self.code.clone(), ..merged })
+    }
+}

@@ -1,0 +1,152 @@
+//! Reads the agreements spreadsheet.
+
+use std::sync::Arc;
+
+use super::columns::{Column, Layout, Row};
+use super::grid::Grid;
+use super::values::{self, Written};
+use super::{DateOrder, Item, Options, ShareScale};
+use crate::error::Result;
+use crate::model::text::fold;
+use crate::model::{Agreement, AgreementKind, Finding, Invalid, Party, PartyKind, Right, Societies, TerritoryList};
+
+const DATES: [Column; 3] = [Column::StartDate, Column::EndDate, Column::CollectionEndDate];
+const SHARES: [Column; 3] = [Column::PrShare, Column::MrShare, Column::SrShare];
+
+/// What a sheet says about one agreement. Its parties have whole names, and no numbers yet.
+pub struct AgreementDraft {
+    pub line: u64,
+    pub agreement: Agreement,
+    absent: Vec<Column>,
+}
+
+pub fn read(
+    grid: &mut Grid,
+    sheet: Option<&str>,
+    layout: &Layout,
+    options: &Options,
+    each: &mut dyn FnMut(Item) -> Result<()>,
+) -> Result<()> {
+    let (mut orders, mut shares) = (Vec::new(), Vec::new());
+    grid.rows(sheet, &mut |line, cells| {
+        let row = Row { layout, line, cells };
+        orders.extend(DATES.iter().filter_map(|column| values::date_order(row.get(*column, 0)?)));
+        shares.extend(SHARES.iter().filter_map(|column| Written::read(row.get(*column, 0)?).ok()?));
+        orders.sort();
+        orders.dedup();
+        Ok(true)
+    })?;
+    // Nobody signs a deal for 1% or less of every right, so a sheet without a larger number counts in parts of 1.
+    let by_column =
+        if shares.iter().any(|share| share.is_over_one()) { ShareScale::Percent } else { ShareScale::Fraction };
+    let (scale, order) =
+        (options.shares.unwrap_or(by_column), options.dates.or(orders.first().copied().filter(|_| orders.len() == 1)));
+    grid.rows(sheet, &mut |line, cells| {
+        let row = Row { layout, line, cells };
+        if !row.is_heading() {
+            each(agreement(&row, scale, order).map_or_else(Item::Invalid, |draft| Item::Agreement(Box::new(draft))))?;
+        }
+        Ok(true)
+    })
+}
+
+fn kind(cell: &str) -> Result<Option<AgreementKind>, Invalid> {
+    let letters = fold(cell).replace(' ', "");
+    let by_start = AgreementKind::ALL
+        .iter()
+        .find(|kind| letters.len() >= 5 && kind.as_str().replace('-', "").starts_with(&letters));
+    by_start.copied().map_or_else(|| cell.parse(), Ok).map(Some)
+}
+
+fn agreement(row: &Row, scale: ShareScale, order: Option<DateOrder>) -> Result<AgreementDraft, Vec<Finding>> {
+    let faults = &mut row.overrun().into_iter().collect();
+    let kind = row.read(Column::Type, 0, faults, kind).unwrap_or_default();
+    let mut party = |kind, name, ipi, society| {
+        let (name, ipi) = (row.get(name, 0).unwrap_or(""), row.read(ipi, 0, faults, values::identifier));
+        let (name, first_name) =
+            if kind == PartyKind::Writer { Party::split_name(name) } else { (name.to_owned(), None) };
+        let pr = Option::and_then(society, |society| row.read(society, 0, faults, values::society));
+        Arc::new(Party {
+            kind,
+            name,
+            first_name,
+            ipi,
+            societies: Societies { pr, ..Societies::default() },
+            ..Party::default()
+        })
+    };
+    let assignor = party(kind.assignor(), Column::Assignor, Column::AssignorIpi, None);
+    let acquirer = party(PartyKind::Publisher, Column::Acquirer, Column::AcquirerIpi, Some(Column::AcquirerSociety));
+    let [start, end, collection_end] =
+        DATES.map(|column| row.read(column, 0, faults, |cell| values::date(cell, order)));
+    let share = |cell: &str| {
+        Written::read(cell)?
+            .and_then(|share| share.on(scale))
+            .map(Some)
+            .ok_or_else(|| Invalid(format!("'{cell}' is more than the whole")))
+    };
+    let shares = SHARES.map(|column| row.read(column, 0, faults, share).unwrap_or_default());
+    fn list<T: std::str::FromStr<Err = Invalid>>(cell: &str) -> Result<Option<Vec<T>>, Invalid> {
+        values::several(&cell.replace([',', ';', '\n'], "|"))
+            .iter()
+            .map(|item| item.parse())
+            .collect::<Result<_, _>>()
+            .map(Some)
+    }
+    let agreement = Agreement {
+        number: row.read(Column::AgreementNumber, 0, faults, |cell| Ok(Some(cell.to_owned()))).unwrap_or_default(),
+        kind,
+        assignor,
+        acquirer,
+        shares: crate::model::PerRight::from_fn(|right| shares[right as usize]),
+        territories: row.parse(Column::Territories, 0, faults).unwrap_or_else(TerritoryList::world),
+        start,
+        end,
+        collection_end,
+        works: row.read(Column::Works, 0, faults, list).unwrap_or_default(),
+        society_numbers: row.read(Column::SocietyNumbers, 0, faults, list).unwrap_or_default(),
+    };
+    for (column, or) in
+        [(Column::Type, Column::Type), (Column::Assignor, Column::AssignorIpi), (Column::Acquirer, Column::AcquirerIpi)]
+    {
+        if row.get(column, 0).or(row.get(or, 0)).is_none() && (row.layout.has(column) || agreement.number.is_empty()) {
+            faults.push(
+                row.fault(column, 0, "an agreement needs a type, an assignor and an acquirer")
+                    .with_remedy("fill in all three"),
+            );
+        }
+    }
+    let optional =
+        [Column::Type, Column::Assignor, Column::Acquirer, Column::Territories, Column::Works, Column::SocietyNumbers];
+    let absent = optional.into_iter().chain(DATES).chain(SHARES).filter(|column| !row.layout.has(*column)).collect();
+    if faults.is_empty() {
+        Ok(AgreementDraft { line: row.line, agreement, absent })
+    } else {
+        Err(std::mem::take(faults))
+    }
+}
+
+impl AgreementDraft {
+    /// The agreement, keeping from `known` what the sheet has no column for.
+    pub fn over(&self, known: &Agreement) -> Agreement {
+        let mut merged = self.agreement.clone();
+        for column in &self.absent {
+            match column {
+                Column::Type => merged.kind = known.kind,
+                Column::Assignor => merged.assignor = known.assignor.clone(),
+                Column::Acquirer => merged.acquirer = known.acquirer.clone(),
+                Column::Territories => merged.territories = known.territories.clone(),
+                Column::Works => merged.works.clone_from(&known.works),
+                Column::SocietyNumbers => merged.society_numbers.clone_from(&known.society_numbers),
+                Column::StartDate => merged.start = known.start,
+                Column::EndDate => merged.end = known.end,
+                Column::CollectionEndDate => merged.collection_end = known.collection_end,
+                share => Right::ALL
+                    .iter()
+                    .filter(|right| SHARES[**right as usize] == *share)
+                    .for_each(|right| merged.shares[*right] = known.shares[*right]),
+            }
+        }
+        merged
+    }
+}

@@ -1,0 +1,118 @@
+//! The catalogue in the layouts that `import` reads back unchanged.
+
+use super::Cell;
+use crate::model::{Agreement, Contribution, Fraction, Performer, Work};
+
+pub const WORK_COLUMNS: [&str; 19] = [
+    "work_number",
+    "title",
+    "iswc",
+    "language",
+    "duration",
+    "alternative_titles",
+    "isrc",
+    "artist",
+    "writer_number",
+    "writer_first_name",
+    "writer_last_name",
+    "writer_ipi",
+    "writer_role",
+    "writer_society",
+    "writer_share",
+    "controlled",
+    "publisher_name",
+    "publisher_ipi",
+    "publisher_society",
+];
+
+pub const AGREEMENT_COLUMNS: [&str; 16] = [
+    "agreement_number",
+    "type",
+    "assignor",
+    "assignor_ipi",
+    "acquirer",
+    "acquirer_ipi",
+    "acquirer_society",
+    "territories",
+    "start_date",
+    "end_date",
+    "collection_end_date",
+    "pr_share",
+    "mr_share",
+    "sr_share",
+    "works",
+    "society_numbers",
+];
+
+fn several<T: ToString>(values: impl IntoIterator<Item = T>) -> Cell {
+    Cell::text(values.into_iter().map(|value| value.to_string().replace('|', "\\|")).collect::<Vec<_>>().join("|"))
+}
+
+/// A share of 1 or less keeps its percent sign, so that it is not taken for a part of 1.
+fn share(share: Fraction) -> Cell {
+    let text = share.to_string();
+    Cell::text(if share.hundredths() <= 100 && !share.is_zero() && !text.contains('/') { text + "%" } else { text })
+}
+
+/// One row for each writer.
+pub fn work_rows(work: &Work) -> Vec<Vec<Cell>> {
+    // `1:30:00` alone would be read as a minute and a half.
+    let duration = work.duration.map(|time| {
+        if time.seconds() >= 3600 {
+            format!("{}:{:02}", time.seconds() / 60, time.seconds() % 60)
+        } else {
+            time.to_string()
+        }
+    });
+    let of_work = [
+        Cell::maybe(work.number),
+        Cell::text(&work.title),
+        Cell::maybe(work.iswc),
+        Cell::maybe(work.language),
+        Cell::maybe(duration),
+        several(work.titles.iter().map(|title| &title.title)),
+        several(work.recordings.iter().filter_map(|recording| recording.isrc)),
+        several(work.performers.iter().filter(|artist| !artist.name.is_empty()).map(Performer::full_name)),
+    ];
+    let of_writer = |contribution: &Contribution| {
+        let (writer, publisher) = (&contribution.writer, contribution.publisher.as_ref());
+        [
+            Cell::maybe(writer.number),
+            Cell::maybe(writer.first_name.as_ref()),
+            Cell::text(&writer.name),
+            Cell::maybe(writer.ipi),
+            Cell::maybe(contribution.role),
+            Cell::maybe(writer.societies.pr),
+            contribution.share.map_or(Cell::Empty, share),
+            Cell::text(if contribution.controlled { "yes" } else { "no" }),
+            Cell::maybe(publisher.map(|publisher| &publisher.name)),
+            Cell::maybe(publisher.and_then(|publisher| publisher.ipi)),
+            Cell::maybe(publisher.and_then(|publisher| publisher.societies.pr)),
+        ]
+    };
+    let writers =
+        work.writers.iter().map(of_writer).chain(work.writers.is_empty().then(|| std::array::from_fn(|_| Cell::Empty)));
+    writers.map(|cells| of_work.iter().cloned().chain(cells).collect()).collect()
+}
+
+pub fn agreement_row(agreement: &Agreement) -> Vec<Cell> {
+    let Agreement { assignor, acquirer, shares, .. } = agreement;
+    vec![
+        Cell::text(&agreement.number),
+        Cell::text(agreement.kind),
+        Cell::text(assignor.full_name()),
+        Cell::maybe(assignor.ipi),
+        Cell::text(acquirer.full_name()),
+        Cell::maybe(acquirer.ipi),
+        Cell::maybe(acquirer.societies.pr),
+        Cell::text(&agreement.territories),
+        Cell::maybe(agreement.start),
+        Cell::maybe(agreement.end),
+        Cell::maybe(agreement.collection_end),
+        share(shares.pr),
+        share(shares.mr),
+        share(shares.sr),
+        several(&agreement.works),
+        several(&agreement.society_numbers),
+    ]
+}

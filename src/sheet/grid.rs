@@ -1,0 +1,259 @@
+//! A spreadsheet as rows of text, whatever it was saved as.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Read, Seek, Write};
+use std::path::Path;
+
+use calamine::{DataRef, Reader, SheetVisible, Xlsx};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Error, Result};
+use crate::model::Finding;
+
+/// The longest line of a text file. Excel's own limit for a cell is 32,767 characters.
+const LONGEST_LINE: u64 = 1 << 20;
+const MOST_COLUMNS: usize = 2_000;
+/// The most that a workbook's table of strings may unpack to, since it is held in memory.
+const LARGEST_STRING_TABLE: u64 = 128 << 20;
+const LARGEST_WORKBOOK_PART: u64 = 8 << 30;
+
+pub enum Grid {
+    /// The text in UTF-8, and what separates its cells.
+    Text(File, u8),
+    Workbook(Box<Xlsx<BufReader<File>>>),
+}
+
+/// Takes a row's number and cells, and says whether to go on.
+pub type EachRow<'a> = &'a mut dyn FnMut(u64, &[String]) -> Result<bool>;
+
+fn unreadable(why: impl std::fmt::Display) -> Error {
+    Error::refused(format_args!("the workbook cannot be read: {why}"))
+        .with_hint("open it and save it again as .xlsx or CSV")
+}
+
+impl Grid {
+    pub fn open(path: &Path) -> Result<Self> {
+        let mut file = File::open(path).map_err(|error| Error::io("read", path, error))?;
+        let mut start = Vec::new();
+        Read::by_ref(&mut file).take(4096).read_to_end(&mut start)?;
+        file.rewind()?;
+        if start.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(unreadable("it is an old .xls file, or has a password"));
+        }
+        if !start.starts_with(b"PK") {
+            let mut text = as_utf8(file, &start)?;
+            let separator = separator(&mut text)?;
+            return Ok(Self::Text(text, separator));
+        }
+        let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
+        for index in 0..archive.len() {
+            let part = archive.by_index(index).map_err(unreadable)?;
+            let is_sheet = crate::archive::entry_name(&part).contains("worksheets/");
+            if part.size() > if is_sheet { LARGEST_WORKBOOK_PART } else { LARGEST_STRING_TABLE }
+                || part.size() / 1_000 > part.compressed_size().max(10_000)
+            {
+                return Err(unreadable("it unpacks to more than this program reads"));
+            }
+        }
+        Ok(Self::Workbook(Box::new(Xlsx::new(archive.into_inner()).map_err(unreadable)?)))
+    }
+
+    /// The visible worksheets. A text file has one, with no name.
+    pub fn sheets(&self) -> Vec<Option<String>> {
+        match self {
+            Self::Text(..) => vec![None],
+            Self::Workbook(book) => {
+                let visible = book.sheets_metadata().iter().filter(|sheet| {
+                    sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
+                });
+                visible.map(|sheet| Some(sheet.name.clone())).collect()
+            }
+        }
+    }
+
+    /// Hands over each row that is not empty.
+    pub fn rows(&mut self, sheet: Option<&str>, each: EachRow) -> Result<()> {
+        let mut cells: Vec<String> = Vec::new();
+        let mut give = |line: u64, cells: &mut Vec<String>| {
+            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+            let goes_on = if cells.is_empty() { Ok(true) } else { each(line, cells) };
+            cells.clear();
+            goes_on
+        };
+        match self {
+            Self::Text(file, separator) => {
+                file.rewind()?;
+                let mut reader = csv::ReaderBuilder::new()
+                    .has_headers(false)
+                    .flexible(true)
+                    .delimiter(*separator)
+                    .from_reader(&*file);
+                let mut record = csv::StringRecord::new();
+                while reader.read_record(&mut record).map_err(Error::refused)? {
+                    // The reader counts the empty lines that it skips as the start of the next record.
+                    let breaks = record.as_slice().matches('\n').count() as u64;
+                    let line = reader
+                        .position()
+                        .line()
+                        .saturating_sub(breaks + 1)
+                        .max(record.position().map_or(1, csv::Position::line));
+                    if record
+                        .iter()
+                        .any(|cell| cell.contains('\n') && cell.bytes().filter(|byte| byte == separator).count() > 3)
+                    {
+                        let finding = Finding::error(
+                            "a quotation mark opens a cell here, and the cell runs on over the next rows",
+                        );
+                        return Err(finding
+                            .at_line(line)
+                            .with_remedy("close the quotation, or save the sheet again from your spreadsheet program")
+                            .into());
+                    }
+                    cells.extend(record.iter().take(MOST_COLUMNS).map(|cell| tidy(unguard(cell))));
+                    if !give(line, &mut cells)? {
+                        break;
+                    }
+                }
+            }
+            Self::Workbook(book) => {
+                let mut reader = book.worksheet_cells_reader(sheet.unwrap_or_default()).map_err(unreadable)?;
+                let mut row = 0;
+                while let Some(cell) = reader.next_cell().map_err(unreadable)? {
+                    let (line, column) = (u64::from(cell.get_position().0) + 1, cell.get_position().1 as usize);
+                    if line != row && !give(std::mem::replace(&mut row, line), &mut cells)? {
+                        return Ok(());
+                    }
+                    if column < MOST_COLUMNS {
+                        cells.resize(cells.len().max(column + 1), String::new());
+                        cells[column] = cell_text(cell.get_value());
+                    }
+                }
+                give(row, &mut cells)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether a spreadsheet program would take this text for a formula, once any apostrophes in front are gone.
+pub fn looks_like_formula(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+}
+
+/// Takes off the apostrophe that keeps such a cell text.
+fn unguard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(cell)
+}
+
+fn tidy(cell: &str) -> String {
+    match cell.is_ascii() {
+        true => cell.trim().to_owned(),
+        false => cell
+            .nfc()
+            .filter(|c| !matches!(c, '\u{200b}' | '\u{feff}'))
+            .map(|c| if c == '\u{a0}' { ' ' } else { c })
+            .collect::<String>()
+            .trim()
+            .to_owned(),
+    }
+}
+
+fn cell_text(value: &DataRef) -> String {
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => tidy(text),
+        DataRef::SharedString(text) => tidy(text),
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => format!("{number:.10}").trim_end_matches('0').trim_end_matches('.').to_owned(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::Error(error) => error.to_string(),
+        // Excel counts in days, so a small number is a playing time and not a day in 1900.
+        DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 60.0 => {
+            let seconds = (time.as_f64() * 86_400.0).round() as u64;
+            format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        }
+        DataRef::DateTime(time) if time.as_f64() < 3e6 => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            format!("{year:04}-{month:02}-{day:02}")
+        }
+        DataRef::DateTime(time) => time.as_f64().to_string(),
+    }
+}
+
+/// A copy in UTF-8 with LF line ends, without a byte-order mark.
+fn as_utf8(mut file: File, start: &[u8]) -> Result<File> {
+    let zeros_at =
+        |parity: usize| start.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count() > start.len() / 4;
+    let by_zeros =
+        [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(parity, _)| zeros_at(*parity)).map(|(_, encoding)| encoding);
+    let declared = Encoding::for_bom(start).map(|(encoding, _)| encoding).or(by_zeros);
+    let mut copy = tempfile::tempfile()?;
+    let (is_clean, has_accents) = transcode(&mut file, declared.unwrap_or(UTF_8), &mut copy)?;
+    if !is_clean {
+        if declared.is_some() || has_accents {
+            return Err(Error::refused("the text is damaged, or mixes two character sets")
+                .with_hint("open it and save it again as CSV UTF-8 or .xlsx"));
+        }
+        copy = tempfile::tempfile()?;
+        transcode(&mut file, WINDOWS_1252, &mut copy)?;
+    }
+    Ok(copy)
+}
+
+/// Says whether every byte could be read, and whether any letter beyond ASCII was.
+fn transcode(file: &mut File, encoding: &'static Encoding, copy: &mut File) -> Result<(bool, bool)> {
+    file.rewind()?;
+    let (mut input, mut output, mut decoder) =
+        (BufReader::with_capacity(1 << 16, file), BufWriter::new(copy), encoding.new_decoder_with_bom_removal());
+    let (mut text, mut is_clean, mut has_accents) = (String::with_capacity(1 << 18), true, false);
+    let (mut ended_with_cr, mut line_length, mut has_lines) = (false, 0, false);
+    loop {
+        let bytes = input.fill_buf()?;
+        let is_last = bytes.is_empty();
+        text.clear();
+        let (_, read, had_errors) = decoder.decode_to_string(bytes, &mut text, is_last);
+        input.consume(read);
+        is_clean &= !had_errors;
+        has_accents |= text.contains(|c: char| ('\u{c0}'..'\u{250}').contains(&c) && c.is_alphabetic());
+        if text.contains(|c: char| c == '\0' || (encoding == WINDOWS_1252 && matches!(c, '\u{80}'..='\u{9f}'))) {
+            return Err(Error::refused("it is not a supported format, or is text in an unknown character set")
+                .with_hint(
+                    "the formats are CWR, PhonoNet, ISWC JSON, zip, .xlsx, and CSV in UTF-8, UTF-16 or Windows-1252",
+                ));
+        }
+        let unix = text
+            .strip_prefix('\n')
+            .filter(|_| ended_with_cr)
+            .unwrap_or(&text)
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        (ended_with_cr, has_lines) = (text.ends_with('\r'), has_lines || unix.contains('\n'));
+        line_length = unix.rfind('\n').map_or(line_length + unix.len(), |end| unix.len() - end);
+        if line_length as u64 > LONGEST_LINE {
+            let what =
+                if has_lines { "a line is longer than 1 MB" } else { "it is not a supported format: it has no lines" };
+            return Err(Error::refused(what).with_hint("save the sheet again as CSV or .xlsx"));
+        }
+        output.write_all(unix.as_bytes())?;
+        if is_last {
+            output.flush()?;
+            return Ok((is_clean, has_accents));
+        }
+    }
+}
+
+/// The separator that gives the most known headings in one of the first lines, or else the most cells.
+fn separator(text: &mut File) -> Result<u8> {
+    text.rewind()?;
+    let lines: Vec<String> = BufReader::new(text).lines().take(30).collect::<std::io::Result<_>>()?;
+    let merit = |separator: &u8| {
+        let cells = |line: &String| line.split(char::from(*separator)).map(str::to_owned).collect::<Vec<_>>();
+        lines
+            .iter()
+            .map(cells)
+            .map(|cells| (cells.iter().filter(|cell| super::columns::is_known(cell)).count(), cells.len()))
+            .max()
+    };
+    Ok([b'|', b'\t', b';', b','].into_iter().max_by_key(merit).unwrap_or(b','))
+}

@@ -1,0 +1,188 @@
+//! What needs a person, and what people have done about it.
+
+use std::collections::HashMap;
+
+use chrono::NaiveDate;
+
+use super::flat::Take;
+use super::statement::{Batch, list};
+use super::{Db, Id};
+use crate::error::Result;
+use crate::model::{WorkNumber, words};
+
+words! {
+    /// Why something needs a person, the most pressing first.
+    pub enum ItemKind {
+        FileRejected = "file_rejected",
+        Rejected = "rejected",
+        Conflict = "conflict",
+        Changed = "changed",
+        RetractionFailed = "retraction_failed",
+        UnknownStatus = "unknown_status",
+        RetractByHand = "retract_by_hand",
+        Decide = "decide",
+        Held = "held",
+        IswcClash = "iswc_clash",
+        IswcTask = "iswc_task",
+        IswcNotice = "iswc_notice",
+        Unreadable = "unreadable",
+        Unmatched = "unmatched",
+        Approval = "approval",
+        Delivery = "delivery",
+        Unanswered = "unanswered",
+        Expiring = "expiring",
+    }
+}
+
+words! {
+    pub enum ActionKind {
+        Note = "note",
+        Snooze = "snooze",
+        Dismiss = "dismiss",
+        Reopen = "reopen",
+    }
+}
+
+as_text!(ItemKind, ActionKind);
+
+rows! {
+    pub struct Item {
+        /// Follows from what the item is about, so it is the same in whatever order answers arrived.
+        item: String,
+        kind: ItemKind,
+        work_id: Option<Id>,
+        recipient_id: Option<Id>,
+        subject: String,
+        cause: String,
+        since: NaiveDate,
+    }
+
+    pub struct Action {
+        id: Id,
+        item: String,
+        work_id: Option<Id>,
+        action: ActionKind,
+        text: Option<String>,
+        hidden_until: Option<NaiveDate>,
+        operation_id: Id,
+    }
+
+    /// The items that have one kind, recipient and cause.
+    pub struct ItemGroup {
+        kind: ItemKind,
+        recipient_id: Option<Id>,
+        cause: String,
+        items: u64,
+        since: NaiveDate,
+    }
+}
+
+/// An item is shown unless its last snooze or dismissal still runs on the day that is bound.
+const IS_SHOWN: &str = "coalesce((SELECT a.hidden_until FROM worklist_actions a WHERE a.item = i.item AND a.action <> 'note' ORDER BY a.id DESC LIMIT 1), '') <= ?";
+
+impl Db {
+    /// Replaces these works' items of some kinds, for one recipient or all. An item that stays keeps the earlier date.
+    pub fn replace_items(
+        &mut self,
+        kinds: &[ItemKind],
+        works: &[Id],
+        recipient: Option<Id>,
+        mut items: Vec<Item>,
+    ) -> Result<()> {
+        let whose = recipient.map_or(String::new(), |id| format!("AND recipient_id = {id}"));
+        let condition =
+            format!("work_id IN ({}) AND kind IN ({}) {whose}", list(works), vec!["?"; kinds.len()].join(","));
+        let old: HashMap<String, NaiveDate> = self
+            .rows(&format!("DELETE FROM worklist WHERE {condition} RETURNING item, since"), kinds)?
+            .into_iter()
+            .collect();
+        if recipient.is_some() {
+            items
+                .iter_mut()
+                .for_each(|item| item.since = old.get(&item.item).map_or(item.since, |since| item.since.min(*since)));
+        }
+        self.add_items(&items)
+    }
+
+    pub fn add_items(&mut self, items: &[Item]) -> Result<()> {
+        self.insert_with(Batch::of::<Item>("worklist", &[]).with(items), " ON CONFLICT DO NOTHING")
+    }
+
+    pub fn remove_items(&mut self, kind: ItemKind, subject: &str) -> Result<usize> {
+        self.execute("DELETE FROM worklist WHERE kind = ? AND subject = ?", (kind, subject))
+    }
+
+    pub fn items_about(&mut self, kind: ItemKind, subject: &str) -> Result<Vec<Item>> {
+        self.select("worklist", "kind = ? AND subject = ?", (kind, subject))
+    }
+
+    pub fn item(&mut self, item: &str) -> Result<Option<Item>> {
+        Ok(self.select("worklist", "item = ?", item)?.pop())
+    }
+
+    /// Drops the ISWC clashes that have been settled: the work has the ISWC, and no other work does.
+    pub fn drop_settled_clashes(&mut self) -> Result<()> {
+        self.script(
+            "DELETE FROM worklist WHERE kind = 'iswc_clash'
+            AND NOT EXISTS (SELECT 1 FROM works o WHERE o.iswc = worklist.subject AND o.id <> worklist.work_id AND o.removed = 0)
+            AND (EXISTS (SELECT 1 FROM works w WHERE w.id = worklist.work_id AND (w.iswc = worklist.subject OR w.removed = 1))
+                OR EXISTS (SELECT 1 FROM other_iswcs a WHERE a.work_id = worklist.work_id AND a.iswc = worklist.subject))",
+        )
+    }
+
+    /// The groups of items that are shown on a day, the largest of each kind first.
+    pub fn item_groups(&mut self, day: NaiveDate) -> Result<Vec<ItemGroup>> {
+        let groups = format!(
+            "SELECT kind, recipient_id, cause, count(*) AS items, min(since) AS since, row_number() OVER (PARTITION BY kind ORDER BY count(*) DESC, cause) AS place
+            FROM worklist i WHERE {IS_SHOWN} GROUP BY kind, recipient_id, cause"
+        );
+        // Past the twenty largest, a kind's causes are counted together.
+        let sql = format!(
+            "SELECT kind, CASE WHEN place <= 20 THEN recipient_id END, CASE WHEN place <= 20 THEN cause ELSE '' END, CAST(sum(items) AS BIGINT), min(since)
+            FROM ({groups}) g GROUP BY 1, 2, 3 ORDER BY min(place)"
+        );
+        self.rows(&sql, day)
+    }
+
+    /// The items that are shown on a day, oldest first, each with its work's number and title.
+    pub fn items(
+        &mut self,
+        day: NaiveDate,
+        filter: &ItemFilter,
+    ) -> Result<Vec<(Item, Option<WorkNumber>, Option<String>)>> {
+        let keys = [("i.work_id", filter.work), ("i.recipient_id", filter.recipient)];
+        let keys: String = keys.iter().filter_map(|(column, id)| Some(format!(" AND {column} = {}", (*id)?))).collect();
+        let sql = format!(
+            "SELECT {}, w.number, w.title FROM worklist i LEFT JOIN works w ON w.id = i.work_id
+            WHERE {IS_SHOWN} AND i.kind = coalesce(?, i.kind) AND i.cause = coalesce(?, i.cause) {keys} ORDER BY i.since, coalesce(w.number, ''), i.item LIMIT ?",
+            Item::columns("i.")
+        );
+        self.rows(&sql, (day, filter.kind, &filter.cause, filter.most))
+    }
+
+    pub fn insert_action(&mut self, action: Action) -> Result<()> {
+        let id = self.next_id("worklist_actions")?;
+        self.insert(Batch::of::<Action>("worklist_actions", &[]).with([Action { id, ..action }]))
+    }
+
+    /// What was done about these items. Each item's actions are in order.
+    pub fn actions_on(&mut self, items: &[&str]) -> Result<Vec<Action>> {
+        self.rows_for(
+            &format!("SELECT {} FROM worklist_actions WHERE item IN (?) ORDER BY id", Action::columns("")),
+            items,
+        )
+    }
+
+    pub fn actions_of_work(&mut self, work: Id) -> Result<Vec<Action>> {
+        self.select("worklist_actions", "work_id = ? ORDER BY id", work)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ItemFilter {
+    pub kind: Option<ItemKind>,
+    pub cause: Option<String>,
+    pub work: Option<Id>,
+    pub recipient: Option<Id>,
+    pub most: u32,
+}
