@@ -1,6 +1,35 @@
-//! A music publisher's registration ledger.
+//! A music publisher's registration ledger: the catalogue, what each collecting society has been told in CWR, and
+//! what it answered.
+//!
+//! The library offers the core of the cycle, and SQL over the ledger's views for everything that can be asked.
+//! [`run`] is the whole command line.
+//!
+//! ```
+//! use cwr_ledger::{Cell, Ledger, Publisher, Version};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let folder = tempfile::tempdir()?;
+//! let (place, sheet) = (folder.path().join("ledger.db"), folder.path().join("works.csv"));
+//! std::fs::write(&sheet, "title,writer_last_name,writer_share\nHarbor Lights,Quill,100\n")?;
+//!
+//! let publisher = Publisher::new("Harbor Songs", "00700000143", "HBR", Some("PRS"))?;
+//! let ledger = Ledger::create(&place.to_string_lossy(), &publisher)?;
+//! ledger.add_recipient("PRS", Version::V3_0)?;
+//! ledger.import(&sheet)?;
+//!
+//! let files = ledger.export(&folder.path().join("outbox"))?;
+//! assert_eq!(cwr_ledger::check(&files[0])?, []);
+//!
+//! let (_, rows) = ledger.query("SELECT state FROM v_registrations WHERE recipient = :to", &[("to", "052")])?;
+//! assert_eq!(rows, [[Cell::Text("sent".into())]]);
+//! # Ok(())
+//! # }
+//! ```
+
+#![warn(missing_docs)]
 
 mod archive;
+mod cli;
 mod cwr;
 mod disk;
 mod error;
@@ -15,5 +44,10 @@ mod store;
 mod sync;
 #[cfg(test)]
 mod testing;
+mod web;
 
+pub use cli::run;
 pub use error::{Error, ErrorKind, Result};
+pub use ledger::{Ledger, Publisher, check};
+pub use model::{Finding, Severity, Version};
+pub use sheet::Cell;

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use chrono::NaiveDate;
+
 use super::matcher::Source;
 use super::{Ledger, LogEntry, Outcome, Session, snapshot};
 use crate::error::{Error, Result};
@@ -207,6 +209,30 @@ impl Ledger {
             let (saved, mut refused) = session.save_agreements(vec![(None, agreement)])?;
             if saved > 0 {
                 session.did(summary.replace("  ", " "));
+            }
+            refused.pop().map_or(Ok(()), |fault| Err(fault.into()))
+        })
+    }
+
+    /// Ends an agreement's term. A dry run shows what will be due once its last day has passed.
+    pub(crate) fn end_agreement(
+        &self,
+        number: &str,
+        end: Option<NaiveDate>,
+        collection_end: Option<NaiveDate>,
+        dry_run: bool,
+    ) -> Result<Outcome> {
+        self.edit("agreement end", dry_run, |session| {
+            let (old, end) = (session.find_agreement(number)?.1, end.unwrap_or(session.today));
+            let (last_day, summary) =
+                (collection_end.unwrap_or(end), format!("ended agreement {} on {end}", old.number));
+            let (saved, mut refused) =
+                session.save_agreements(vec![(None, Agreement { end: Some(end), collection_end, ..old })])?;
+            if let Some(after) = last_day.succ_opt().filter(|after| dry_run && *after > session.today) {
+                session.turn_calendar(after)?;
+            }
+            if saved > 0 {
+                session.did(summary);
             }
             refused.pop().map_or(Ok(()), |fault| Err(fault.into()))
         })

@@ -42,6 +42,33 @@ pub fn check_paths(paths: &[PathBuf], societies: &[SocietyCode], options: &sheet
     Ok(all)
 }
 
+/// Validates a CWR, PhonoNet, ISWC or spreadsheet file under the general rules, with no ledger, and gives the findings.
+pub fn check(path: &Path) -> Result<Vec<Finding>> {
+    Ok(check_paths(&[path.to_owned()], &[], &sheet::Options::default())?
+        .into_iter()
+        .flat_map(|checked| checked.findings.kept)
+        .collect())
+}
+
+/// Converts a submission to a version of CWR or, with none, to JSON. A track file converts to JSON only.
+pub fn convert_file(path: &Path, version: Option<Version>, destination: &Path) -> Result<cwr::convert::Converted> {
+    let inputs = input::gather(&[path.to_owned()])?;
+    let [input] = inputs.iter().filter(|input| !matches!(input.format, Ok(Format::Zip))).collect::<Vec<_>>()[..] else {
+        return Err(Error::refused("one file is converted at a time"));
+    };
+    let (open, new_name) = (|| disk::open(&input.path), destination.file_name().unwrap_or_default().to_string_lossy());
+    let converted = disk::write(destination, |output| match (&input.format, version) {
+        (Ok(Format::Tracks), None) => phononet::write_json(&open, output)
+            .map(|(transactions, findings)| cwr::convert::Converted { transactions, findings, ..Default::default() }),
+        (Ok(Format::Tracks | Format::Sheet | Format::Iswc), _) => {
+            Err(Error::refused("only a CWR submission or its JSON form converts to that")
+                .with_hint("a track file converts to JSON"))
+        }
+        _ => cwr::convert::convert(&open, [&input.name, &new_name], version, output),
+    });
+    converted.map_err(|error| error.context(&input.name))
+}
+
 fn check_input(
     input: &Input,
     societies: &[SocietyCode],

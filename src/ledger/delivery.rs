@@ -158,6 +158,7 @@ impl Ledger {
         let refusal = match imported {
             Ok((imported, outcome)) => {
                 return self.write(|session| {
+                    session.db.remove_items(ItemKind::Unreadable, name)?;
                     session
                         .db
                         .add_collected(recipient, name, stamp, true)
@@ -226,6 +227,13 @@ impl Ledger {
             session.did(format!("{} {event}", file.name));
             session.move_file(file, state, job_state, &format!("a person found that it {event}"))
         })
+    }
+
+    /// Whether one of a recipient's jobs has failed, and has waited long enough.
+    pub(crate) fn is_retry_due(&self, recipient: Id) -> Result<bool> {
+        let is_due =
+            |job: &Job| job.recipient_id == recipient && job.failures > 0 && job.not_before <= Some(self.now());
+        self.read(|session| Ok(session.db.open_jobs()?.iter().any(is_due)))
     }
 
     /// Whether a recipient has answered a file, which proves that it arrived.

@@ -157,19 +157,15 @@ impl Session<'_> {
 }
 
 impl Ledger {
-    /// The latest operations, or one work's, newest first.
-    pub(crate) fn log(&self, work: Option<&str>, most: u32) -> Result<Vec<LogEntry>> {
-        self.read(|session| match work {
-            Some(name) => session
-                .find_work(name)
-                .and_then(|stored| session.log_of_work(&stored))
-                .map(|entries| entries.into_iter().take(most as usize).collect()),
-            None => session
+    /// The latest operations, newest first, each with its first few changes.
+    pub(crate) fn log(&self, most: u32) -> Result<Vec<LogEntry>> {
+        self.read(|session| {
+            session
                 .db
                 .operations(most)?
                 .into_iter()
                 .map(|operation| Ok(LogEntry { changes: session.changed_in(operation.id, 3)?, operation }))
-                .collect(),
+                .collect()
         })
     }
 

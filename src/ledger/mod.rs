@@ -37,8 +37,8 @@ use std::sync::Arc;
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, SubsecRound, Utc};
 
-pub use checking::{Checked, answer_file, check_paths};
-pub use conflict::Conflict;
+pub use checking::{Checked, answer_file, check, check_paths, convert_file};
+pub use conflict::{ClaimLine, Conflict};
 pub use delivery::Errands;
 pub use diff::{Diff, Due};
 pub use echo::EchoChange;
@@ -59,8 +59,8 @@ pub use works::{WorkLine, WorkView, parse_writer};
 use crate::error::{Error, Result};
 use crate::model::{IpiNameNumber, Party, PartyKind, SenderCode, Societies, SocietyCode};
 pub use crate::store::{
-    ActionKind, FileState, ItemKind, Job, JobState, PartyLine, Query, Rows, StoredFile, StoredRecipient, Verdict,
-    WorkFilter,
+    ActionKind, FileKind, FileState, ItemKind, Job, JobState, PartyLine, Query, Rows, StoredFile, StoredRecipient,
+    Verdict, WorkFilter,
 };
 use crate::store::{Database, Location, Owner};
 

@@ -133,11 +133,7 @@ impl Ledger {
 
     pub(crate) fn add_recipient_with(&self, name: &str, settings: &Settings) -> Result<Outcome> {
         self.edit("recipient add", false, |session| {
-            let code = if name.eq_ignore_ascii_case("ISWC") {
-                crate::iswc::DATABASE.to_owned()
-            } else {
-                Recipient::code_of(name)?
-            };
+            let code = Recipient::code_of(name)?;
             let start = match session.recipients.iter().find(|stored| stored.settings.code == code).cloned() {
                 None => Recipient::from_profile(&code),
                 // One that an old file brought, or whose adding was undone, has not really been added.

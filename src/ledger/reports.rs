@@ -50,7 +50,7 @@ impl Report {
 pub fn reports(folder: Option<&Path>) -> Result<Vec<Report>> {
     let mut reports: std::collections::BTreeMap<_, _> =
         BUILT_IN.iter().map(|(name, sql)| ((*name).to_owned(), Report::new(name, sql))).collect();
-    for folder in folder {
+    if let Some(folder) = folder {
         for entry in std::fs::read_dir(folder).map_err(|error| Error::io("read", folder, error))? {
             let path = entry?.path();
             if let Some(name) = path

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::standing::{cause, is_bounce};
 use super::{Ledger, Outcome, Session, snapshot};
 use crate::error::{Error, Result};
-use crate::model::text::count;
+use crate::model::text::{count, shell_word};
 use crate::store::{Action, ActionKind, FileKind, FileState, Id, Item, ItemFilter, ItemKind, JobKind};
 
 /// How long an answer may take, unless the recipient's settings say otherwise.
@@ -50,14 +50,8 @@ pub fn item(kind: ItemKind, key: &str, subject: &str, cause: String, since: Naiv
     Item { item: name, kind, work_id: None, recipient_id: None, subject: subject.to_owned(), cause, since }
 }
 
-/// A word as a shell takes it.
-fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "._-/".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
-}
-
 fn command(item: &Item, work: &str, recipient: &str) -> String {
-    let (work, subject) = (quoted(work), quoted(&item.subject));
+    let (work, subject) = (shell_word(work), shell_word(&item.subject));
     match item.kind {
         ItemKind::Rejected
         | ItemKind::Conflict

@@ -57,6 +57,17 @@ document! {
 }
 
 impl Agreement {
+    /// An agreement for the world on the usual terms: half of a writer's performing share, half of everything in
+    /// co-publishing, and otherwise all.
+    pub fn usual(kind: AgreementKind) -> Self {
+        let is_half = |right| {
+            kind == AgreementKind::CoPublishing
+                || (kind == AgreementKind::Original && right == super::Right::Performing)
+        };
+        let shares = PerRight::from_fn(|right| if is_half(right) { Fraction::HALF } else { Fraction::ONE });
+        Self { kind, shares, territories: TerritoryList::world(), ..Self::default() }
+    }
+
     /// The last day on which the acquirer collects, if there is one.
     pub fn last_day(&self) -> Option<NaiveDate> {
         self.end.map(|end| self.collection_end.map_or(end, |collection_end| collection_end.max(end)))

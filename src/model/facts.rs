@@ -106,6 +106,11 @@ impl Facts {
         facts
     }
 
+    /// Each field with its value.
+    pub fn statements(&self) -> impl Iterator<Item = &(String, String)> {
+        self.0.values()
+    }
+
     /// The statements that differ, in a fixed order. A party that comes or goes is one difference, with its shares.
     pub fn differences(&self, after: &Self) -> Vec<Difference> {
         let is_whole = |id: &str| {

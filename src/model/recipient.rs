@@ -116,6 +116,7 @@ impl Recipient {
     /// The code for what people call a recipient: `52`, `PRS`, `0000` or a partner's letters.
     pub fn code_of(name: &str) -> Result<String, Invalid> {
         match (name.parse::<SocietyCode>(), name.parse::<SenderCode>()) {
+            _ if name.eq_ignore_ascii_case("ISWC") => Ok("315".to_owned()),
             (Ok(society), _) => Ok(society.to_string()),
             (_, Ok(code)) if name.contains(char::is_alphabetic) => Ok(code.to_string()),
             (Err(why), _) => Err(why),
@@ -152,8 +153,7 @@ impl Recipient {
     pub fn folder_layout(&self) -> FolderLayout {
         self.layout.unwrap_or(match self.cwr {
             None => FolderLayout::Iswc,
-            Some(Version::V3_0) => FolderLayout::Standard,
-            Some(_) => FolderLayout::Plain,
+            Some(_) => FolderLayout::Standard,
         })
     }
 

@@ -5,7 +5,7 @@ mod read;
 mod write;
 
 pub use read::{looks_like_phononet, read};
-pub use write::Writer;
+pub use write::{Writer, write_json};
 
 #[cfg(test)]
 mod tests;

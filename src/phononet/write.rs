@@ -133,3 +133,21 @@ impl<W: Write> Writer<W> {
 fn mmmss(duration: Option<Duration>) -> Option<String> {
     duration.map(|duration| format!("{:03}{:02}", (duration.seconds() / 60).min(999), duration.seconds() % 60))
 }
+
+/// Writes a track file's releases as a JSON array. Gives how many there are, and the warnings.
+pub fn write_json<R: std::io::BufRead>(
+    open: &dyn Fn() -> Result<R>,
+    mut output: impl Write,
+) -> Result<(u64, crate::model::Findings)> {
+    let (mut releases, mut findings) = (0, crate::model::Findings::default());
+    super::read(open, &mut findings, &mut |release| {
+        output.write_all(if releases == 0 { b"[\n" } else { b",\n" })?;
+        releases += 1;
+        Ok(serde_json::to_writer(&mut output, &release)?)
+    })?;
+    if findings.errors > 0 || releases == 0 {
+        return Err(Error::refused("the track file has errors, or no release").with_findings(findings.kept));
+    }
+    output.write_all(b"\n]\n")?;
+    Ok((releases, findings))
+}

@@ -70,7 +70,9 @@ pub enum Item {
 /// Reads a column map: lines of `their heading, our column`, or with `=` between.
 pub fn read_map(path: &Path) -> Result<Vec<(String, String)>> {
     let mut map = Vec::new();
-    Grid::open(path)?.rows(None, &mut |line, cells| {
+    let mut grid = Grid::open(path)?;
+    let sheet = grid.sheets().into_iter().next().flatten();
+    grid.rows(sheet.as_deref(), &mut |line, cells| {
         let (theirs, ours) = match cells {
             [only] => only.rsplit_once('=').unwrap_or((only, "")),
             [theirs, ours, ..] => (theirs.as_str(), ours.as_str()),
@@ -88,6 +90,25 @@ pub fn read_map(path: &Path) -> Result<Vec<(String, String)>> {
         Ok(true)
     })?;
     Ok(map)
+}
+
+/// Reads a sheet of our work numbers, each with a society's number beside it if that is known.
+pub fn read_numbers(path: &Path) -> Result<Vec<(String, Option<String>)>> {
+    let (mut grid, mut pairs) = (Grid::open(path)?, Vec::new());
+    let sheet = grid.sheets().into_iter().next().flatten();
+    grid.rows(sheet.as_deref(), &mut |line, cells| {
+        let theirs = cells
+            .get(1)
+            .map(|cell| values::intact(cell))
+            .transpose()
+            .map_err(|why| Error::from(why).context(format_args!("{}, row {line}", path.display())))?;
+        pairs.extend(
+            Some((cells[0].clone(), theirs.filter(|cell| !cell.is_empty()).map(str::to_owned)))
+                .filter(|_| !columns::is_known(&cells[0])),
+        );
+        Ok(true)
+    })?;
+    if pairs.is_empty() { Err(Error::refused(format_args!("{} names no work", path.display()))) } else { Ok(pairs) }
 }
 
 /// Whether the file is a sheet of agreements and nothing else.

@@ -37,6 +37,12 @@ words! {
     }
 }
 
+impl Verdict {
+    pub fn in_words(self) -> &'static str {
+        ["new", "revised", "to retract", "to retract by hand", "to decide", "held", "of no interest"][self as usize]
+    }
+}
+
 as_text!(DecisionKind, Verdict);
 
 rows! {

@@ -43,6 +43,31 @@ words! {
     }
 }
 
+impl ItemKind {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::FileRejected => "Rejected files",
+            Self::Rejected => "Rejected",
+            Self::Conflict => "In conflict",
+            Self::Changed => "Changed by the society",
+            Self::RetractionFailed => "Failed retractions",
+            Self::UnknownStatus => "Unknown statuses",
+            Self::RetractByHand => "Retractions to send by hand",
+            Self::Decide => "Claims to decide on",
+            Self::Held => "Held",
+            Self::IswcClash => "ISWC clashes",
+            Self::IswcTask => "ISWC workflow tasks",
+            Self::IswcNotice => "ISWC notices",
+            Self::Unreadable => "Unreadable files",
+            Self::Unmatched => "Answers that match nothing",
+            Self::Approval => "Files to approve",
+            Self::Delivery => "Deliveries in trouble",
+            Self::Unanswered => "Unanswered for too long",
+            Self::Expiring => "Terms that end soon",
+        }
+    }
+}
+
 as_text!(ItemKind, ActionKind);
 
 rows! {

@@ -44,6 +44,20 @@ pub struct RuleInfo {
     pub reason: Option<String>,
 }
 
+impl RuleInfo {
+    /// Whether and for whom it is enforced, in words.
+    pub fn standing(&self) -> String {
+        match (&self.reason, &self.societies[..]) {
+            (Some(reason), _) => format!("not decidable: {reason}"),
+            (None, []) => "enforced".to_owned(),
+            (None, societies) => format!(
+                "enforced for {}",
+                societies.iter().map(|society| society.name()).collect::<Vec<_>>().join(", ")
+            ),
+        }
+    }
+}
+
 /// Every rule that is in force in any version. Numbers that a specification marks as removed are left out.
 pub fn rules() -> Vec<RuleInfo> {
     let mut rules: Vec<RuleInfo> = Vec::new();

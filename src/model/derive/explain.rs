@@ -23,6 +23,29 @@ pub struct Line {
     pub repeated: bool,
 }
 
+impl Line {
+    pub fn sentence(&self) -> String {
+        let share = match self.collects {
+            _ if self.repeated => format!("chain {}, shown above", self.chain.unwrap_or(0)),
+            Some(shares) => format!("collects {shares}{}", if self.controlled { "" } else { ", not through us" }),
+            None => "collects nothing here".to_owned(),
+        };
+        let usual = (self.chain.is_some() && self.controlled && self.depth == 1)
+            .then(|| ", with no agreement on file".to_owned());
+        let (society, basis) = (
+            self.society.map(|society| format!(", {}", society.name())),
+            self.agreement.as_ref().map(|number| format!(", under {number}")),
+        );
+        format!(
+            "{} ({}{}): {share}{}",
+            self.party,
+            self.role.to_lowercase(),
+            society.unwrap_or_default(),
+            basis.or(usual).unwrap_or_default()
+        )
+    }
+}
+
 /// Each writer with the chains that publish them, then the chains that name no writer.
 pub fn explain(claim: &Work, country: Territory, atlas: &Atlas) -> Vec<Line> {
     let line = |depth, party: String, role, controlled, holding: &Holding, terms: &Terms| {

@@ -1,1 +1,89 @@
-//! Transports.
+//! Ways to reach a recipient's folders.
+
+mod folder;
+mod ftp;
+mod sftp;
+
+use std::io::{Read, Write};
+use std::time::Duration;
+
+use crate::error::{Error, Result};
+use crate::model::{Address, Recipient, Scheme};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub name: String,
+    pub size: u64,
+    /// As the server gives it.
+    pub modified: String,
+}
+
+impl Entry {
+    /// Tells a file from an earlier one of the same name.
+    pub fn stamp(&self) -> String {
+        format!("{} {}", self.size, self.modified)
+    }
+}
+
+/// Folders are named from the recipient's URL down; an empty name is the URL's own.
+pub trait Transport {
+    /// The plain files in a folder. One that does not exist has none.
+    fn list(&mut self, folder: &str) -> Result<Vec<Entry>>;
+
+    /// A file's size, if it exists. Hidden files, which listings may leave out, count too.
+    fn size(&mut self, folder: &str, name: &str) -> Result<Option<u64>>;
+
+    fn create_folder(&mut self, folder: &str) -> Result<()>;
+
+    fn download(&mut self, folder: &str, name: &str, most: u64, output: &mut dyn Write) -> Result<()>;
+
+    fn upload(&mut self, folder: &str, name: &str, input: &mut dyn Read) -> Result<()>;
+
+    fn rename(&mut self, folder: &str, from: &str, to: &str) -> Result<()>;
+}
+
+/// How long a server may stay silent. `CWR_LEDGER_TIMEOUT` gives other seconds.
+fn timeout() -> Duration {
+    Duration::from_secs(
+        std::env::var("CWR_LEDGER_TIMEOUT")
+            .ok()
+            .and_then(|seconds| seconds.parse().ok())
+            .unwrap_or(60)
+            .clamp(1, 86_400),
+    )
+}
+
+fn join(parts: &[&str]) -> String {
+    let joined = parts
+        .iter()
+        .filter(|part| !part.is_empty())
+        .map(|part| part.trim_end_matches('/'))
+        .collect::<Vec<_>>()
+        .join("/");
+    if joined.is_empty() { if parts.contains(&"/") { "/" } else { "." }.to_owned() } else { joined }
+}
+
+/// The password, or a key's passphrase: from the recipient's file or variable, or else `CWR_LEDGER_PASSWORD_<code>`.
+fn password(settings: &Recipient) -> Result<Option<String>> {
+    let password = match (&settings.password_file, &settings.password_env) {
+        (Some(path), _) => Some(crate::disk::read_text(path.as_ref())?.trim_end_matches(['\r', '\n']).to_owned()),
+        (None, Some(name)) => Some(std::env::var(name).map_err(|_| {
+            Error::failed(format_args!("the variable {name}, which should hold the password, is not set"))
+        })?),
+        (None, None) => std::env::var(format!("CWR_LEDGER_PASSWORD_{}", settings.code)).ok(),
+    };
+    match password {
+        Some(password) if password.contains(['\r', '\n']) => Err(Error::failed("the password has a line break in it")),
+        password => Ok(password),
+    }
+}
+
+pub fn connect(settings: &Recipient) -> Result<Box<dyn Transport>> {
+    let address = Address::parse(settings.url.as_deref().unwrap_or(""))?;
+    let place = format!("{}:{}", address.host, address.port);
+    match address.scheme {
+        Scheme::File => folder::connect(&address),
+        Scheme::Sftp => sftp::connect(&address, settings).map_err(|error| error.context(place)),
+        Scheme::Ftp | Scheme::Ftps => ftp::connect(&address, settings).map_err(|error| error.context(place)),
+    }
+}

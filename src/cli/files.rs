@@ -1,0 +1,83 @@
+//! `file`.
+
+use std::path::PathBuf;
+
+use clap::Subcommand;
+
+use super::commands::example;
+use super::{Console, Exit};
+use crate::disk;
+use crate::error::Result;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the latest files
+    #[command(after_help = example("file list --limit 20"))]
+    List {
+        /// How many to list
+        #[arg(long, default_value = "200", value_name = "N")]
+        limit: u32,
+    },
+    /// Show what is known about a file
+    #[command(after_help = example("file show CW260001HBR_052.V22 --content"))]
+    Show {
+        /// Its name or its number in `file list`
+        file: String,
+        /// Give the file itself, byte for byte
+        #[arg(long)]
+        content: bool,
+    },
+    /// Write a file again, byte for byte
+    #[command(after_help = example("file save CW260001HBR_052.V22 --out copies"))]
+    Save {
+        file: String,
+        /// The folder to write into
+        #[arg(long, default_value = ".", value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Take back a file that never left, so that its works are due again
+    #[command(after_help = example("file void CW260001HBR_052.V22"))]
+    Void { file: String },
+    /// Let `sync` deliver a file
+    #[command(after_help = example("file approve CW260001HBR_052.V22"))]
+    Approve { file: String },
+    /// Say whether a file whose delivery was interrupted did arrive
+    #[command(after_help = example("file settle CW260001HBR_052.V22 --arrived no"))]
+    Settle {
+        file: String,
+        #[arg(long, value_name = "yes|no", value_parser = crate::sheet::parse_yes_no, action = clap::ArgAction::Set, required = true)]
+        arrived: bool,
+    },
+    /// Set the number of this year's next file, to carry on after another system
+    #[command(after_help = example("file next-number 143"))]
+    NextNumber { number: u32 },
+}
+
+pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
+    let ledger = console.ledger()?;
+    match command {
+        Command::List { limit } => console.list(
+            &ledger.files(limit, 0)?,
+            &["id", "name", "direction", "kind", "recipient", "transactions", "state", "created_at"],
+            "There is no file yet.",
+        ),
+        Command::Show { file, content: true } if std::io::IsTerminal::is_terminal(&std::io::stdout()) => {
+            let mut bytes = Vec::new();
+            ledger.copy_file(&file, &mut bytes)?;
+            String::from_utf8_lossy(&bytes).lines().try_for_each(|line| console.line(line)).map(|()| Exit::Done)
+        }
+        Command::Show { file, content: true } => ledger.copy_file(&file, console.output()).map(|()| Exit::Done),
+        Command::Show { file, .. } => {
+            ledger.file(&file).and_then(|details| console.result(&details, |out| out.fields(&details)))
+        }
+        Command::Save { file, out } => {
+            let path = out.join(ledger.file(&file)?.line.name);
+            disk::create_folder(&out).and_then(|()| disk::write(&path, |output| ledger.copy_file(&file, output)))?;
+            console.wrote(&path)
+        }
+        Command::Void { file } => console.outcome(&ledger.void_file(&file)?),
+        Command::Approve { file } => console.outcome(&ledger.approve_file(&file)?),
+        Command::Settle { file, arrived } => console.outcome(&ledger.settle_file(&file, arrived)?),
+        Command::NextNumber { number } => console.outcome(&ledger.set_next_file_number(number)?),
+    }
+}

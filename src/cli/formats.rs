@@ -1,0 +1,162 @@
+//! The commands that need no ledger: `check`, `convert`, `answer` and `template`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::exchange::SheetOptions;
+use super::{Console, Exit, findings};
+use crate::error::{Error, Result};
+use crate::ledger::{answer_file, check_paths, convert_file, pinned_clock};
+use crate::model::text::count;
+use crate::model::{IpiNameNumber, Recipient, SocietyCode, Version};
+use crate::sheet::Cell;
+use crate::{cwr, disk};
+
+#[derive(Args)]
+pub struct Check {
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Also apply the rules that only this society has
+    #[arg(long = "for", value_name = "CODE")]
+    society: Option<String>,
+    /// List every printed rule, as enforced or as not decidable
+    #[arg(long, conflicts_with = "files")]
+    rules: bool,
+    #[command(flatten)]
+    sheet: SheetOptions,
+}
+
+/// Whose rules a recipient applies: as the ledger has it, if there is one, or else as its profile does.
+fn rules_of(name: &str, console: &Console) -> Result<Vec<SocietyCode>> {
+    let known = console.ledger().and_then(|ledger| ledger.recipient(name)).map(|(settings, _)| settings);
+    Ok(known.or_else(|_| Recipient::code_of(name).map(|code| Recipient::from_profile(&code)))?.rules.0)
+}
+
+pub fn check(Check { files, society, rules, sheet }: Check, console: &mut Console) -> Result<Exit> {
+    if rules {
+        let rules = cwr::check::rules();
+        let row = |rule: &cwr::check::RuleInfo| {
+            vec![
+                Cell::text(rule.version),
+                Cell::text(&rule.number),
+                Cell::text(rule.severity),
+                Cell::text(rule.standing()),
+                Cell::text(&rule.text),
+            ]
+        };
+        return console.result(&rules, |out| {
+            out.table(&["version", "rule", "severity", "standing", "what it asks"], rules.iter().map(row))
+        });
+    }
+    let checked = match files.is_empty() {
+        true => console.ledger()?.check_catalogue(society.as_deref())?,
+        false => check_paths(
+            &files,
+            &society.map(|name| rules_of(&name, console)).transpose()?.unwrap_or_default(),
+            &sheet.read()?,
+        )?,
+    };
+    console.result(&checked, |out| {
+        checked.iter().try_for_each(|it| {
+            findings::show(&it.findings.kept, out);
+            out.line(format_args!(
+                "{}: {}; {}, {}",
+                it.name,
+                it.summary,
+                count(it.findings.errors, "error"),
+                count(it.findings.warnings, "warning")
+            ))
+        })
+    })?;
+    Ok(if checked.iter().any(|it| it.findings.errors > 0) { Exit::Faults } else { Exit::Done })
+}
+
+#[derive(Args)]
+pub struct Convert {
+    file: PathBuf,
+    #[arg(long, value_parser = ["2.1", "2.2", "3.0", "json"])]
+    format: String,
+    /// The file to write
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+}
+
+pub fn convert(Convert { file, format, out: path }: Convert, console: &mut Console) -> Result<Exit> {
+    let converted = convert_file(&file, format.parse::<Version>().ok(), &path)?;
+    findings::show(&converted.findings.kept, console);
+    console.result(&converted, |out| {
+        out.line(format_args!(
+            "Wrote {} with {}, leaving out {}",
+            path.display(),
+            count(converted.transactions, "entry"),
+            converted.skipped
+        ))?;
+        converted
+            .notes
+            .iter()
+            .try_for_each(|(note, works)| out.line(format_args!("  {note} ({})", count(*works, "work"))))
+    })?;
+    Ok(Exit::in_part(converted.skipped > 0))
+}
+
+#[derive(Args)]
+pub struct Answer {
+    file: PathBuf,
+    /// Who answers: a society, a sub-publisher's sender code, or 315 for the ISWC Database
+    #[arg(long = "as", value_name = "CODE")]
+    sender: String,
+    /// The folder to write into
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The final status of every valid transaction, in place of the usual one
+    #[arg(long, value_name = "CODE")]
+    status: Option<String>,
+    /// Also apply the rules that only this society has
+    #[arg(long)]
+    strict: bool,
+    /// A sub-publisher's IPI name number, which a 2.x header needs
+    #[arg(long)]
+    ipi: Option<IpiNameNumber>,
+}
+
+pub fn answer(
+    Answer { file, sender, out: folder, status, strict, ipi }: Answer,
+    console: &mut Console,
+) -> Result<Exit> {
+    if status.as_ref().is_some_and(|code| code.len() != 2 || !code.bytes().all(|byte| byte.is_ascii_alphabetic())) {
+        return Err(Error::refused("a status is two letters, such as AS, CO or RJ"));
+    }
+    let options = cwr::answer::Options {
+        sender: Recipient::code_of(&sender)?.parse()?,
+        sender_ipi: ipi.or_else(|| {
+            Some(console.ledger().ok()?.owner().ok()?)
+                .filter(|owner| owner.code.as_str() == sender)
+                .map(|owner| owner.ipi)
+        }),
+        now: pinned_clock()?.unwrap_or_else(chrono::Utc::now).naive_utc(),
+        societies: if strict { rules_of(&sender, console)? } else { Vec::new() },
+        status: status.map(|code| code.to_ascii_uppercase()),
+    };
+    let answered = answer_file(&file, &options, &folder)?;
+    console.result(&answered, |out| {
+        answered.iter().try_for_each(|it| {
+            out.line(format_args!(
+                "Wrote {} with {}, {} rejected",
+                folder.join(&it.name).display(),
+                count(it.transactions, "answer"),
+                it.rejected
+            ))
+        })
+    })
+}
+
+pub fn template(path: &Path, console: &mut Console) -> Result<Exit> {
+    if path.exists() {
+        return Err(Error::refused(format_args!("{} exists", path.display()))
+            .with_hint("name another file, so that no catalogue is overwritten by a blank one"));
+    }
+    disk::write(path, |output| Ok(output.write_all(&crate::sheet::template()?)?))?;
+    console.wrote(path)
+}

@@ -1,0 +1,70 @@
+//! `log` and `verify`.
+
+use clap::Args;
+
+use super::{Console, Exit};
+use crate::error::Result;
+use crate::ledger::LogEntry;
+
+#[derive(Args)]
+pub struct Log {
+    /// Only this work's edits, with its submissions and answers
+    work: Option<String>,
+    /// Only this operation, with all that it changed
+    #[arg(long, value_name = "N", conflicts_with = "work")]
+    operation: Option<i64>,
+    /// How many operations, or changes of one, to show
+    #[arg(long, default_value = "50", value_name = "N")]
+    limit: u32,
+}
+
+pub fn show(entries: &[LogEntry], out: &mut Console) -> Result<()> {
+    for LogEntry { operation, changes } in entries {
+        out.heading(format_args!(
+            "{}  {}  {}  {}: {}",
+            operation.id,
+            operation.at.replace('T', " "),
+            operation.actor,
+            operation.kind,
+            operation.summary
+        ))?;
+        out.changes(changes)?;
+    }
+    Ok(())
+}
+
+pub fn log(Log { work, operation, limit }: Log, console: &mut Console) -> Result<Exit> {
+    let ledger = console.ledger()?;
+    if let Some(work) = work {
+        let mut events = ledger.timeline(&work)?;
+        events.truncate(limit as usize);
+        return console.result(&events, |out| {
+            events.iter().try_for_each(|event| {
+                out.heading(format_args!("{:>4}  {:<19}  {}", event.operation.unwrap_or(0), event.at, event.text))?;
+                event.details.iter().try_for_each(|detail| out.line(format_args!("        {detail}")))
+            })
+        });
+    }
+    let entries = operation
+        .map_or_else(|| ledger.log(limit), |id| ledger.log_of_operation(id, limit).map(|entry| vec![entry]))?;
+    console.result(&entries, |out| show(&entries, out))
+}
+
+pub fn verify(console: &mut Console) -> Result<Exit> {
+    let verified = console.ledger()?.verify()?;
+    console.result(&verified, |out| {
+        verified.problems.iter().for_each(|problem| out.aside("error: ", problem));
+        let checked: Vec<_> =
+            verified.checked.iter().map(|(what, number)| crate::model::text::count(*number, what)).collect();
+        out.line(format_args!(
+            "Checked {}: {}",
+            checked.join(", "),
+            if verified.problems.is_empty() {
+                "all is in order."
+            } else {
+                "the ledger is damaged. Keep it, and restore a backup beside it."
+            }
+        ))
+    })?;
+    Ok(if verified.problems.is_empty() { Exit::Done } else { Exit::Faults })
+}

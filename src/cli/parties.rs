@@ -1,0 +1,166 @@
+//! `party`.
+
+use clap::{Args, Subcommand};
+
+use super::catalogue_args::{Editing, pair};
+use super::commands::example;
+use super::{Console, Exit};
+use crate::error::Result;
+use crate::model::{Membership, Party, PartyKind, Societies};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List parties, or search by name, number or IPI
+    #[command(alias = "search", after_help = example("party list --kind publisher"))]
+    List {
+        text: Option<String>,
+        #[arg(long, value_name = "writer|publisher")]
+        kind: Option<PartyKind>,
+        /// How many to list
+        #[arg(long, default_value = "1000", value_name = "N")]
+        limit: u32,
+    },
+    /// Show a party and its history
+    #[command(after_help = example("party show Quill"))]
+    Show(Named),
+    /// Add a writer or a publisher
+    #[command(after_help = example("party add --kind publisher --name 'Harbor Tunes' --society BMI --ours yes"))]
+    Add {
+        #[arg(long, default_value = "writer", value_name = "writer|publisher")]
+        kind: PartyKind,
+        /// Our number for it; without one, the ledger gives one
+        #[arg(long)]
+        number: Option<String>,
+        #[command(flatten)]
+        fields: Fields,
+    },
+    /// Change a party, in all of its works
+    #[command(after_help = example("party edit Quill --ipi 00700000241"))]
+    Edit {
+        #[command(flatten)]
+        named: Named,
+        #[command(flatten)]
+        fields: Fields,
+    },
+    /// Have every work and agreement of one party name another instead
+    #[command(after_help = example("party merge LP0000009 LP0000002"))]
+    Merge {
+        #[command(flatten)]
+        duplicate: Named,
+        /// The party that stays
+        into: String,
+        /// Show what would change
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Remove a party that no work or agreement has
+    #[command(after_help = example("party remove LP0000009"))]
+    Remove(Named),
+}
+
+#[derive(Args)]
+pub struct Named {
+    /// Its number, IPI, name or last name
+    party: String,
+    /// Which, where a writer and a publisher have one number
+    #[arg(long, value_name = "writer|publisher")]
+    kind: Option<PartyKind>,
+}
+
+#[derive(Args)]
+pub struct Fields {
+    /// A publisher's name, or a writer's last name
+    #[arg(long, alias = "last-name")]
+    name: Option<String>,
+    #[arg(long)]
+    first_name: Option<String>,
+    /// The IPI name number
+    #[arg(long)]
+    ipi: Option<String>,
+    /// The performing rights society
+    #[arg(long, value_name = "CODE")]
+    society: Option<String>,
+    /// The mechanical rights society
+    #[arg(long, value_name = "CODE")]
+    mr_society: Option<String>,
+    /// A direct membership of another performing rights society, such as 'DE AT=GEMA'; replaces all others
+    #[arg(long = "member", value_name = "TERRITORIES=SOCIETY", value_parser = pair)]
+    memberships: Vec<(String, String)>,
+    /// The name in another script
+    #[arg(long)]
+    native_name: Option<String>,
+    /// Whether it is one of your own publishing companies
+    #[arg(long, value_name = "yes|no", num_args = 0..=1, default_missing_value = "yes")]
+    ours: Option<String>,
+    #[command(flatten)]
+    editing: Editing,
+}
+
+pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
+    let ledger = console.ledger()?;
+    match command {
+        Command::List { text, kind, limit } => console.list(
+            &ledger.parties(text.as_deref(), kind, limit, 0)?,
+            &["number", "kind", "name", "ipi", "society", "ours"],
+            "No party was found.",
+        ),
+        Command::Show(Named { party, kind }) => {
+            let view = ledger.party(&party, kind)?;
+            console.result(&view, |out| {
+                out.heading(format_args!(
+                    "{}, {} in {}",
+                    view.party.label(),
+                    view.party.kind,
+                    crate::model::text::count(view.works, "work")
+                ))?;
+                out.fields(&view.party).and_then(|()| super::history::show(&view.log, out))
+            })
+        }
+        Command::Add { kind, number, fields } => edit(None, Some(kind), number, fields, console),
+        Command::Edit { named, fields } => edit(Some(&named.party), named.kind, None, fields, console),
+        Command::Merge { duplicate, into, dry_run } => {
+            console.outcome(&ledger.merge_parties(&duplicate.party, &into, duplicate.kind, dry_run)?)
+        }
+        Command::Remove(Named { party, kind }) => {
+            console.outcome(&ledger.edit_party(Some(&party), kind, None, false, |party| Ok(party.removed = true))?)
+        }
+    }
+}
+
+fn edit(
+    name: Option<&str>,
+    kind: Option<PartyKind>,
+    number: Option<String>,
+    fields: Fields,
+    console: &mut Console,
+) -> Result<Exit> {
+    let (ledger, editing) = (console.ledger()?, &fields.editing);
+    let blank = Party { kind: kind.unwrap_or_default(), name: "Name".to_owned(), ..Party::default() };
+    let (document, version) = editing.document(|| {
+        name.map_or(Ok((blank, None)), |name| ledger.party(name, kind).map(|view| (view.party, Some(view.version))))
+    })?;
+    let flags = [
+        ("number", &number),
+        ("name", &fields.name),
+        ("first_name", &fields.first_name),
+        ("ipi", &fields.ipi),
+        ("societies.pr", &fields.society),
+        ("societies.mr", &fields.mr_society),
+        ("native.name", &fields.native_name),
+        ("ours", &fields.ours),
+    ];
+    let membership = |(territories, society): &(String, String)| {
+        Ok(Membership {
+            territories: territories.parse()?,
+            societies: Societies { pr: Some(society.parse()?), ..Societies::default() },
+        })
+    };
+    let memberships = fields.memberships.iter().map(membership).collect::<Result<Vec<_>>>()?;
+    console.outcome(&ledger.edit_party(name, kind, version, editing.dry_run, |party| {
+        editing.apply(party, document, &flags)?;
+        if !memberships.is_empty() {
+            party.memberships = memberships;
+        }
+        Ok(())
+    })?)
+}

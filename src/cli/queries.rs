@@ -1,0 +1,88 @@
+//! `sql` and `report`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use super::catalogue_args::pair;
+use super::{Console, Exit};
+use crate::disk;
+use crate::error::{Error, Result};
+use crate::ledger::{Query, reports};
+use crate::sheet::Format;
+
+#[derive(Args)]
+struct Running {
+    /// A value for the query's :NAME; may be repeated
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = pair)]
+    parameters: Vec<(String, String)>,
+    #[arg(long, value_name = "table|csv|json|xlsx")]
+    format: Option<Format>,
+    /// Write the result to a file, in the format of its extension unless you name one
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Stop the query after this long
+    #[arg(long, default_value = "60", value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+}
+
+impl Running {
+    fn run(self, sql: &str, defaults: &[(String, String)], console: &mut Console) -> Result<Exit> {
+        let by_name = self.out.as_ref().and_then(|path| path.extension()?.to_str()?.parse().ok());
+        let format = self.format.or(by_name).unwrap_or(if console.json { Format::Json } else { Format::Table });
+        let (ledger, parameters) = (console.ledger()?, [defaults, &self.parameters].concat());
+        let query = Query { sql, parameters: &parameters, time_limit: Duration::from_secs(self.timeout.into()) };
+        match &self.out {
+            Some(path) => disk::write(path, |output| ledger.write_query(&query, format, output))
+                .and_then(|()| console.wrote(path)),
+            None if format == Format::Xlsx && std::io::stdout().is_terminal() => {
+                Err(Error::refused("a workbook cannot be shown in a terminal").with_hint("add --out FILE"))
+            }
+            None => ledger.write_query(&query, format, console.output()).map(|()| Exit::Done),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Sql {
+    /// The query; without it or --file, standard input is read
+    #[arg(allow_hyphen_values = true)]
+    query: Option<String>,
+    /// Read the query from a file
+    #[arg(long, conflicts_with = "query")]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    running: Running,
+}
+
+pub fn sql(Sql { query, file, running }: Sql, console: &mut Console) -> Result<Exit> {
+    let sql =
+        query.filter(|query| query != "-").map_or_else(|| disk::read_text(&file.unwrap_or_else(|| "-".into())), Ok)?;
+    running.run(&sql, &[], console)
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// The report; without it, they are listed
+    name: Option<String>,
+    /// A folder of your own reports, as .sql files
+    #[arg(long, env = "CWR_LEDGER_REPORTS", value_name = "DIR")]
+    folder: Option<PathBuf>,
+    #[command(flatten)]
+    running: Running,
+}
+
+pub fn report(Report { name, folder, running }: Report, console: &mut Console) -> Result<Exit> {
+    let reports = reports(folder.as_deref())?;
+    let Some(name) = name else {
+        console.json |= running.format == Some(Format::Json);
+        return console.list(&reports, &["name", "description"], "");
+    };
+    let report = reports.iter().find(|report| report.name.replace('_', "-") == name.replace('_', "-"));
+    let report = report.ok_or_else(|| {
+        Error::not_found(format_args!("there is no report '{name}'")).with_hint("`report` lists them")
+    })?;
+    running.run(&console.ledger()?.report_sql(report)?, &report.defaults, console)
+}
