@@ -22,7 +22,7 @@ pub struct Address {
     pub path: String,
 }
 
-fn decoded(text: &str) -> String {
+pub fn percent_decoded(text: &str) -> String {
     let mut parts = text.split('%');
     let mut bytes = parts.next().unwrap_or("").as_bytes().to_vec();
     for part in parts {
@@ -43,11 +43,11 @@ impl Address {
             .split_once("://")
             .and_then(|(scheme, rest)| Some((scheme.parse().ok()?, rest)))
             .ok_or_else(|| invalid("it must start with file://, sftp://, ftps:// or ftp://"))?;
-        if decoded(rest).contains(char::is_control) {
+        if percent_decoded(rest).contains(char::is_control) {
             return Err(invalid("it has a control character"));
         }
         if scheme == Scheme::File {
-            let path = decoded(rest.strip_prefix("localhost").unwrap_or(rest));
+            let path = percent_decoded(rest.strip_prefix("localhost").unwrap_or(rest));
             let address =
                 path.starts_with('/').then(|| Self { scheme, user: None, host: String::new(), port: 0, path });
             return address.ok_or_else(|| invalid("a folder needs its whole path, as in file:///srv/cwr"));
@@ -69,8 +69,8 @@ impl Address {
         if host.is_empty() || (scheme == Scheme::Sftp && user.is_none()) {
             return Err(invalid("it needs a user and a host, as in sftp://user@host/folder"));
         }
-        let path = decoded(path.strip_prefix("/~/").unwrap_or(path));
-        Ok(Self { scheme, user: user.map(decoded), host: host.trim_matches(['[', ']']).to_owned(), port, path })
+        let path = percent_decoded(path.strip_prefix("/~/").unwrap_or(path));
+        Ok(Self { scheme, user: user.map(percent_decoded), host: host.trim_matches(['[', ']']).to_owned(), port, path })
     }
 }
 

@@ -31,6 +31,8 @@ pub struct Summary {
 pub struct Checked {
     /// Absent for what lies between transactions.
     pub transaction: Option<Transaction>,
+    /// The header, trailer or stray record, where the piece is one.
+    pub single: Option<Record>,
     pub group: u32,
     pub findings: Vec<Finding>,
 }
@@ -139,7 +141,7 @@ impl<'a> Frame<'a> {
 
     fn checked(&mut self, transaction: Option<Transaction>) -> Checked {
         let group = self.group.as_ref().and_then(|group| group.number(Field::Group)).unwrap_or(0);
-        Checked { transaction, group, findings: std::mem::take(&mut self.report.findings) }
+        Checked { single: self.last.clone().filter(|_| transaction.is_none()), transaction, group, findings: std::mem::take(&mut self.report.findings) }
     }
 
     fn numbered(&mut self, rule: Rule, finding: Finding) {

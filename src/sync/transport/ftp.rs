@@ -45,6 +45,7 @@ fn dial(address: SocketAddr) -> std::io::Result<TcpStream> {
         .map(|()| stream)
 }
 
+#[expect(deprecated, reason = "the other provider needs more than a C compiler to build")]
 fn tls(settings: &Recipient) -> Result<RustlsConnector> {
     let trusted = match &settings.ca_file {
         Some(path) => CertificateDer::pem_file_iter(path)
