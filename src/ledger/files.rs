@@ -74,14 +74,25 @@ impl Ledger {
     pub(crate) fn records_of_file(&self, name: &str, from: u64, most: usize) -> Result<(Vec<Record>, Vec<Finding>)> {
         let (copy, mut records, mut findings) = (tempfile::NamedTempFile::new()?, Vec::<Record>::new(), Vec::new());
         self.copy_file(name, &mut copy.as_file())?;
-        let walked = crate::cwr::check::walk_file(disk::open(copy.path())?, &self.file(name)?.line.name, &[], &mut |checked| {
-            let read = checked.transaction.into_iter().flat_map(|transaction| transaction.records).chain(checked.single);
-            let next = records.last().map_or(from, |last| last.line + 1);
-            records.extend(read.filter(|record| record.line >= next).take(most * 2));
-            findings.extend(checked.findings.into_iter().filter(|finding| finding.line >= Some(from)).take(most.saturating_sub(findings.len())));
-            if records.len() < most { Ok(()) } else { Err(Error::refused("the page is full")) }
-        });
-        walked.map(drop).or_else(|error| if records.len() < most { Err(error) } else { Ok(()) }).map(|()| (records, findings))
+        let walked =
+            crate::cwr::check::walk_file(disk::open(copy.path())?, &self.file(name)?.line.name, &[], &mut |checked| {
+                let read =
+                    checked.transaction.into_iter().flat_map(|transaction| transaction.records).chain(checked.single);
+                let next = records.last().map_or(from, |last| last.line + 1);
+                records.extend(read.filter(|record| record.line >= next).take(most * 2));
+                findings.extend(
+                    checked
+                        .findings
+                        .into_iter()
+                        .filter(|finding| finding.line >= Some(from))
+                        .take(most.saturating_sub(findings.len())),
+                );
+                if records.len() < most { Ok(()) } else { Err(Error::refused("the page is full")) }
+            });
+        walked
+            .map(drop)
+            .or_else(|error| if records.len() < most { Err(error) } else { Ok(()) })
+            .map(|()| (records, findings))
     }
 
     /// Writes a file out as it is sent: zipped or not. Gives the name that it then has.

@@ -116,7 +116,7 @@ impl Db {
             return Ok(Vec::new());
         }
         let mut faults: Vec<String> =
-            self.rows("SELECT * FROM pragma_integrity_check(20) WHERE integrity_check <> 'ok'", ())?;
+            self.rows("SELECT * FROM pragma_integrity_check WHERE integrity_check <> 'ok'", ())?;
         faults.extend(self.rows::<String>(
             "SELECT DISTINCT 'a row of ' || \"table\" || ' refers to nothing' FROM pragma_foreign_key_check",
             (),

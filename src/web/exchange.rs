@@ -14,23 +14,42 @@ use crate::ledger::{Destination, ExportOptions, Exported, ImportOptions, Ledger,
 use crate::model::text::count;
 
 pub fn import_page(site: &Site) -> Reply {
-    Reply::page("Import", "/import", html! {
-        @if site.options.read_only { p.card.quiet { "This console is read-only." } }
-        form.card.changes method="post" enctype="multipart/form-data" {
-            label for="files" { "Drop files here, or choose them" }
-            input.drop id="files" type="file" name="files" multiple required;
-            p.quiet { "Spreadsheets of works or agreements, CWR submissions and acknowledgements, PhonoNet track files, the ISWC Database's answers, or zips of those. " a href="/template" { "Download a blank workbook." } }
-            p.actions { button.primary { "Preview" } span.quiet { "Nothing is stored until you confirm." } }
-        }
-    })
+    Reply::page(
+        "Import",
+        "/import",
+        html! {
+            @if site.options.read_only { p.card.quiet { "This console is read-only." } }
+            form.card.changes method="post" enctype="multipart/form-data" {
+                label for="files" { "Drop files here, or choose them" }
+                input.drop id="files" type="file" name="files" multiple required;
+                p.quiet { "Spreadsheets of works or agreements, CWR submissions and acknowledgements, PhonoNet track files, the ISWC Database's answers, or zips of those. " a href="/template" { "Download a blank workbook." } }
+                p.actions { button.primary { "Preview" } span.quiet { "Nothing is stored until you confirm." } }
+            }
+        },
+    )
 }
 
 pub fn import(site: &Site, upload: Option<TempDir>, request: &Request) -> Result<Reply> {
-    let name = upload.map_or_else(|| request.get("upload").to_owned(), |folder| site.desk.uploads.put(Arc::new(folder)));
+    let name =
+        upload.map_or_else(|| request.get("upload").to_owned(), |folder| site.desk.uploads.put(Arc::new(folder)));
     let (folder, mode) = (site.desk.uploads.get(&name)?, request.get("mode"));
-    let sheet = crate::sheet::Options { shares: request.parsed("shares")?, dates: request.parsed("dates")?, durations: request.parsed("durations")?, ..Default::default() };
-    let options = ImportOptions { dry_run: !matches!(mode, "all" | "valid"), skip_invalid: mode != "all", sheet, ..ImportOptions::default() };
-    let settled = [("shares", "Shares such as 0.5", ["percent", "fraction"]), ("dates", "Dates such as 03/04/2025", ["day-first", "month-first"]), ("durations", "The 3 in 3:25:00", ["minutes", "hours"])];
+    let sheet = crate::sheet::Options {
+        shares: request.parsed("shares")?,
+        dates: request.parsed("dates")?,
+        durations: request.parsed("durations")?,
+        ..Default::default()
+    };
+    let options = ImportOptions {
+        dry_run: !matches!(mode, "all" | "valid"),
+        skip_invalid: mode != "all",
+        sheet,
+        ..ImportOptions::default()
+    };
+    let settled = [
+        ("shares", "Shares such as 0.5", ["percent", "fraction"]),
+        ("dates", "Dates such as 03/04/2025", ["day-first", "month-first"]),
+        ("durations", "The 3 in 3:25:00", ["minutes", "hours"]),
+    ];
     let settled = html! { @for (name, label, choices) in settled { label { (label) select name=(name) {
         option value="" { "work it out" } (layout::options(choices.map(|choice| (choice.to_owned(), choice.to_owned())), request.get(name)))
     } } } };
@@ -57,29 +76,39 @@ pub fn import(site: &Site, upload: Option<TempDir>, request: &Request) -> Result
 
 pub fn send_page(site: &Site, request: &Request) -> Result<Reply> {
     let (diffs, recipients) = (site.ledger.diff(request.given("to"), None, 25)?, site.ledger.recipients()?);
-    Ok(Reply::page("Send", "/send", html! {
-        @if diffs.is_empty() { p.card.quiet { "There is no recipient yet. " a href="/new/recipient" { "Add one." } } }
-        @for diff in &diffs { section.card {
-            @let ready: u64 = [Verdict::New, Verdict::Revised, Verdict::Retract].iter().filter_map(|verdict| diff.counts.get(verdict)).sum();
-            @let settings = recipients.iter().map(|stored| &stored.settings).find(|settings| settings.code == diff.recipient);
-            div.toolbar {
-                h2.grow { (diff.name) " " span.quiet.code { (diff.recipient) } }
-                @if ready > 0 { (button(&format!("Export {}", count(ready, "work")), "/send", &[("to", &diff.recipient)])) }
-                @if settings.is_some_and(|it| it.licences) { (button("Export licence reports", "/send", &[("to", &diff.recipient), ("kind", "licences")])) }
-                @if settings.is_some_and(|it| it.url.is_some()) { (button("Collect and deliver", "/send", &[("to", &diff.recipient), ("deliver", "yes")])) }
-            }
-            p.legend { @for (verdict, works) in &diff.counts { a href={ "/works?state=" (verdict) "&to=" (diff.recipient) } { strong { (works) } " " (badge(verdict)) } } }
-            @if diff.works.is_empty() { p.quiet { "Nothing is due." } } @else {
-                (table(&["Number", "Title", "Due", "Why"], html! { @for due in &diff.works { tr { td { (work_link(&due.work_number)) } td { strong { (due.title) } } td { (badge(due.verdict)) } td { (layout::reasons(due)) } } } }))
-            }
-        } }
-    }))
+    Ok(Reply::page(
+        "Send",
+        "/send",
+        html! {
+            @if diffs.is_empty() { p.card.quiet { "There is no recipient yet. " a href="/new/recipient" { "Add one." } } }
+            @for diff in &diffs { section.card {
+                @let ready: u64 = [Verdict::New, Verdict::Revised, Verdict::Retract].iter().filter_map(|verdict| diff.counts.get(verdict)).sum();
+                @let settings = recipients.iter().map(|stored| &stored.settings).find(|settings| settings.code == diff.recipient);
+                div.toolbar {
+                    h2.grow { (diff.name) " " span.quiet.code { (diff.recipient) } }
+                    @if ready > 0 { (button(&format!("Export {}", count(ready, "work")), "/send", &[("to", &diff.recipient)])) }
+                    @if settings.is_some_and(|it| it.licences) { (button("Export licence reports", "/send", &[("to", &diff.recipient), ("kind", "licences")])) }
+                    @if settings.is_some_and(|it| it.url.is_some()) { (button("Collect and deliver", "/send", &[("to", &diff.recipient), ("deliver", "yes")])) }
+                }
+                p.legend { @for (verdict, works) in &diff.counts { a href={ "/works?state=" (verdict) "&to=" (diff.recipient) } { strong { (works) } " " (badge(verdict)) } } }
+                @if diff.works.is_empty() { p.quiet { "Nothing is due." } } @else {
+                    (table(&["Number", "Title", "Due", "Why"], html! { @for due in &diff.works { tr { td { (work_link(&due.work_number)) } td { strong { (due.title) } } td { (badge(due.verdict)) } td { (layout::reasons(due)) } } } }))
+                }
+            } }
+        },
+    ))
 }
 
 pub fn send(site: &Site, request: &Request) -> Result<Reply> {
-    let options = ExportOptions { to: request.given("to").map(str::to_owned), kind: request.parsed("kind")?.unwrap_or_default(), ..ExportOptions::default() };
+    let options = ExportOptions {
+        to: request.given("to").map(str::to_owned),
+        kind: request.parsed("kind")?.unwrap_or_default(),
+        ..ExportOptions::default()
+    };
     match request.given("deliver") {
-        None => site.start("Export", "/send", move |ledger| ledger.export_to(&Destination::Download, &options).map(|exported| files_to_fetch(&exported))),
+        None => site.start("Export", "/send", move |ledger| {
+            ledger.export_to(&Destination::Download, &options).map(|exported| files_to_fetch(&exported))
+        }),
         Some(_) => site.start("Delivery", "/send", move |ledger| deliver(ledger, options.to.as_deref())),
     }
 }
@@ -107,25 +136,36 @@ fn deliver(ledger: &Ledger, to: Option<&str>) -> Result<Markup> {
 
 pub fn matches(site: &Site) -> Result<Reply> {
     let proposals = site.ledger.proposals(100)?;
-    Ok(Reply::page("Track matches", "/matches", html! {
-        @if proposals.is_empty() { p.card.quiet { "No track waits for a decision. Tracks come from labels' PhonoNet files, which you can " a href="/import" { "import" } "." } }
-        @else { div.toolbar { p.quiet.grow { "A title alone scores at most 50, and never links by itself." } (button("Confirm clear matches from 80 up", "/matches", &[("above", "80")])) } }
-        @for proposal in &proposals { section.card {
-            @let (piece, track) = (&proposal.piece, proposal.track.to_string());
-            h3 { (piece.title) }
-            p.legend.quiet { span { (maybe(piece.artist.as_ref())) } @if let Some(names) = &piece.composers { span { "by " (names) } } span.code { (maybe(piece.isrc)) } span { (maybe(piece.duration)) } }
-            (table(&["Score", "Work", "Writers", "Why", ""], html! { @for it in &proposal.candidates { tr {
-                td.share { meter value=(it.likeness.score) max="100" {} " " (it.likeness.score) }
-                td { (work_link(&it.work_number)) " " strong { (it.title) } } td { (it.writers) } td { (it.likeness.reasons.join(", ")) }
-                td { div.actions { @for decision in ["confirm", "reject"] { (button(&sentence(decision), "/matches", &[("track", &track), ("work", &it.work_number), ("decision", decision)])) } } }
-            } } }))
-        } }
-    }))
+    Ok(Reply::page(
+        "Track matches",
+        "/matches",
+        html! {
+            @if proposals.is_empty() { p.card.quiet { "No track waits for a decision. Tracks come from labels' PhonoNet files, which you can " a href="/import" { "import" } "." } }
+            @else { div.toolbar { p.quiet.grow { "A title alone scores at most 50, and never links by itself." } (button("Confirm clear matches from 80 up", "/matches", &[("above", "80")])) } }
+            @for proposal in &proposals { section.card {
+                @let (piece, track) = (&proposal.piece, proposal.track.to_string());
+                h3 { (piece.title) }
+                p.legend.quiet { span { (maybe(piece.artist.as_ref())) } @if let Some(names) = &piece.composers { span { "by " (names) } } span.code { (maybe(piece.isrc)) } span { (maybe(piece.duration)) } }
+                (table(&["Score", "Work", "Writers", "Why", ""], html! { @for it in &proposal.candidates { tr {
+                    td.share { meter value=(it.likeness.score) max="100" {} " " (it.likeness.score) }
+                    td { (work_link(&it.work_number)) " " strong { (it.title) } } td { (it.writers) } td { (it.likeness.reasons.join(", ")) }
+                    td { div.actions { @for decision in ["confirm", "reject"] { (button(&sentence(decision), "/matches", &[("track", &track), ("work", &it.work_number), ("decision", decision)])) } } }
+                } } }))
+            } }
+        },
+    ))
 }
 
 pub fn decide_match(site: &Site, request: &Request) -> Result<Reply> {
-    site.done("/matches", match request.parsed("above")? {
-        Some(score) => site.ledger.decide_matches(score, true, false),
-        None => site.ledger.decide_match(request.get("track"), request.given("work"), request.get("decision") == "confirm"),
-    })
+    site.done(
+        "/matches",
+        match request.parsed("above")? {
+            Some(score) => site.ledger.decide_matches(score, true, false),
+            None => site.ledger.decide_match(
+                request.get("track"),
+                request.given("work"),
+                request.get("decision") == "confirm",
+            ),
+        },
+    )
 }

@@ -47,12 +47,17 @@ impl<'a> Form<'a> {
                 self.check(path, set_field(document, path, typed));
             }
         }
-        if self.errors.borrow().is_empty() { Ok(()) } else { Err(Error::refused("nothing was saved: correct the marked fields")) }
+        if self.errors.borrow().is_empty() {
+            Ok(())
+        } else {
+            Err(Error::refused("nothing was saved: correct the marked fields"))
+        }
     }
 
     /// A control with what was typed, or else `stored`, and its error.
     pub fn control(&self, name: &str, label: &str, stored: &str, choices: &[&str]) -> Markup {
-        let (errors, value) = (self.errors.borrow(), if self.request.is_post { self.request.get(name) } else { stored });
+        let (errors, value) =
+            (self.errors.borrow(), if self.request.is_post { self.request.get(name) } else { stored });
         let error = errors.get(name);
         let described = error.map(|_| format!("{name}-error"));
         html! {
@@ -74,7 +79,15 @@ impl<'a> Form<'a> {
     }
 
     /// Goes on to `next` after a save. Otherwise it shows the form, with what went wrong or what a preview found.
-    pub fn reply(&self, site: &Site, title: &str, section: &'static str, saved: Option<Result<(String, Outcome)>>, version: i64, content: impl FnOnce() -> Markup) -> Result<Reply> {
+    pub fn reply(
+        &self,
+        site: &Site,
+        title: &str,
+        section: &'static str,
+        saved: Option<Result<(String, Outcome)>>,
+        version: i64,
+        content: impl FnOnce() -> Markup,
+    ) -> Result<Reply> {
         let (notice, status) = match saved {
             Some(Ok((next, outcome))) if !outcome.dry_run => return site.done(&next, Ok(outcome)),
             Some(Ok((_, outcome))) => (preview(&outcome), StatusCode::OK),

@@ -22,7 +22,10 @@ const LARGEST_FORM: usize = 1 << 20;
 const MOST_FILES: usize = 1_000;
 
 const HEADERS: [(&str, &str); 5] = [
-    ("content-security-policy", "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"),
+    (
+        "content-security-policy",
+        "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    ),
     ("x-content-type-options", "nosniff"),
     ("referrer-policy", "same-origin"),
     ("cross-origin-resource-policy", "same-origin"),
@@ -49,7 +52,9 @@ impl Request {
     }
 
     pub fn parsed<T: std::str::FromStr>(&self, name: &str) -> Result<Option<T>> {
-        self.given(name).map(|value| value.parse().map_err(|_| Error::refused(format_args!("'{value}' is not a valid {name}")))).transpose()
+        self.given(name)
+            .map(|value| value.parse().map_err(|_| Error::refused(format_args!("'{value}' is not a valid {name}"))))
+            .transpose()
     }
 }
 
@@ -105,13 +110,21 @@ impl futures_core::Stream for Chunks {
 
     fn poll_next(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         let mut chunk = Vec::new();
-        Poll::Ready(Read::by_ref(&mut self.0).take(1 << 16).read_to_end(&mut chunk).map(|length| (length > 0).then_some(chunk)).transpose())
+        Poll::Ready(
+            Read::by_ref(&mut self.0)
+                .take(1 << 16)
+                .read_to_end(&mut chunk)
+                .map(|length| (length > 0).then_some(chunk))
+                .transpose(),
+        )
     }
 }
 
 pub async fn handle(State(site): State<Arc<Site>>, request: axum::extract::Request) -> Response {
     let mut response = admit(site, request).await.unwrap_or_else(IntoResponse::into_response);
-    HEADERS.into_iter().for_each(|(name, value)| _ = response.headers_mut().insert(name, HeaderValue::from_static(value)));
+    HEADERS
+        .into_iter()
+        .for_each(|(name, value)| _ = response.headers_mut().insert(name, HeaderValue::from_static(value)));
     response
 }
 
@@ -119,59 +132,87 @@ type Refusal = (StatusCode, &'static str);
 
 async fn admit(site: Arc<Site>, http: axum::extract::Request) -> Result<Response, Refusal> {
     let (guard, headers, is_post) = (&site.guard, http.headers(), http.method() == Method::POST);
-    let mut values: HashMap<String, String> = Query::try_from_uri(http.uri()).map(|Query(values)| values).unwrap_or_default();
+    let mut values: HashMap<String, String> =
+        Query::try_from_uri(http.uri()).map(|Query(values)| values).unwrap_or_default();
     if !guard.is_own_host(headers) || !guard.is_own_origin(headers, is_post) {
         return Err((StatusCode::FORBIDDEN, "This request names another host, or comes from another site."));
     }
     if !is_post && values.remove("key").is_some_and(|key| guard.is_secret(&key)) {
-        return Ok((StatusCode::SEE_OTHER, [("set-cookie", guard.cookie()), ("location", "/".to_owned())]).into_response());
+        return Ok(
+            (StatusCode::SEE_OTHER, [("set-cookie", guard.cookie()), ("location", "/".to_owned())]).into_response()
+        );
     }
     let length = header(headers, "content-length").parse().unwrap_or(0usize);
     let is_upload = header(headers, "content-type").starts_with("multipart/");
     match *http.method() {
-        _ if !guard.has_cookie(headers) => return Err((StatusCode::FORBIDDEN, "Open the link that `cwr-ledger serve` printed.")),
+        _ if !guard.has_cookie(headers) => {
+            return Err((StatusCode::FORBIDDEN, "Open the link that `cwr-ledger serve` printed."));
+        }
         Method::POST if site.options.read_only => return Err((StatusCode::FORBIDDEN, "This console is read-only.")),
         Method::POST if length > if is_upload { LARGEST_UPLOAD } else { LARGEST_FORM } => return Err(TOO_LARGE),
-        Method::GET if http.uri().path() == "/style.css" => return Ok(([("content-type", "text/css")], include_str!("style.css")).into_response()),
+        Method::GET if http.uri().path() == "/style.css" => {
+            return Ok(([("content-type", "text/css")], include_str!("style.css")).into_response());
+        }
         Method::GET | Method::HEAD | Method::POST => {}
         _ => return Err((StatusCode::METHOD_NOT_ALLOWED, "Only GET and POST are used.")),
     }
-    let path = http.uri().path().split('/').filter(|part| !part.is_empty()).map(crate::model::percent_decoded).collect();
+    let path =
+        http.uri().path().split('/').filter(|part| !part.is_empty()).map(crate::model::percent_decoded).collect();
     let mut request = Request { is_post, path, values, upload: None };
     if is_post && is_upload {
         receive(Multipart::from_request(http, &()).await.map_err(|_| MALFORMED)?, &mut request).await?;
     } else if is_post {
         let (parts, body) = http.into_parts();
         let body = axum::body::to_bytes(body, LARGEST_FORM).await.map_err(|_| TOO_LARGE)?;
-        let Form(form) = Form::<HashMap<String, String>>::from_request(axum::extract::Request::from_parts(parts, body.into()), &()).await.map_err(|_| MALFORMED)?;
+        let Form(form) =
+            Form::<HashMap<String, String>>::from_request(axum::extract::Request::from_parts(parts, body.into()), &())
+                .await
+                .map_err(|_| MALFORMED)?;
         request.values.extend(form);
     }
     let respond = move || match super::route(&site, &mut request).unwrap_or_else(|error| Reply::failure(&error)) {
-        Reply::Page(page) => (page.status, axum::response::Html(layout::frame(&site, &page, site.desk.take_notice(request.get("done"))).into_string())).into_response(),
+        Reply::Page(page) => (
+            page.status,
+            axum::response::Html(layout::frame(&site, &page, site.desk.take_notice(request.get("done"))).into_string()),
+        )
+            .into_response(),
         Reply::Redirect(path) => (StatusCode::SEE_OTHER, [("location", path)]).into_response(),
         Reply::Download(name, file) => {
             let disposition = format!("attachment; filename*=UTF-8''{}", layout::encoded(&name));
-            ([("content-type", "application/octet-stream".to_owned()), ("content-disposition", disposition)], Body::from_stream(Chunks(file))).into_response()
+            (
+                [("content-type", "application/octet-stream".to_owned()), ("content-disposition", disposition)],
+                Body::from_stream(Chunks(file)),
+            )
+                .into_response()
         }
     };
     tokio::task::spawn_blocking(respond).await.map_err(|_| (StatusCode::INTERNAL_SERVER_ERROR, "The page failed."))
 }
 
-const TOO_LARGE: Refusal = (StatusCode::PAYLOAD_TOO_LARGE, "Uploads are limited to 1 GB and 1,000 files, and forms to 1 MB. Use the command line for more.");
+const TOO_LARGE: Refusal = (
+    StatusCode::PAYLOAD_TOO_LARGE,
+    "Uploads are limited to 1 GB and 1,000 files, and forms to 1 MB. Use the command line for more.",
+);
 const MALFORMED: Refusal = (StatusCode::BAD_REQUEST, "The form did not arrive whole. Send it again.");
 
 async fn receive(mut parts: Multipart, request: &mut Request) -> Result<(), Refusal> {
     let unsaved = |_| (StatusCode::INSUFFICIENT_STORAGE, "The upload cannot be saved: the disk may be full.");
-    let broken = |error: axum::extract::multipart::MultipartError| if error.status() == StatusCode::PAYLOAD_TOO_LARGE { TOO_LARGE } else { MALFORMED };
+    let broken = |error: axum::extract::multipart::MultipartError| {
+        if error.status() == StatusCode::PAYLOAD_TOO_LARGE { TOO_LARGE } else { MALFORMED }
+    };
     let (folder, mut files) = (tempfile::tempdir().map_err(unsaved)?, 0);
     while let Some(mut part) = parts.next_field().await.map_err(broken)? {
-        let Some(name) = part.file_name().filter(|name| !name.is_empty()).map(crate::archive::safe_name) else { continue };
+        let Some(name) = part.file_name().filter(|name| !name.is_empty()).map(crate::archive::safe_name) else {
+            continue;
+        };
         files += 1;
         if files > MOST_FILES {
             return Err(TOO_LARGE);
         }
         let own = folder.path().join(format!("{files:04}"));
-        let mut file = std::fs::create_dir(&own).and_then(|()| std::fs::File::create(own.join(name.trim_start_matches(['.', '~'])))).map_err(unsaved)?;
+        let mut file = std::fs::create_dir(&own)
+            .and_then(|()| std::fs::File::create(own.join(name.trim_start_matches(['.', '~']))))
+            .map_err(unsaved)?;
         while let Some(chunk) = part.chunk().await.map_err(broken)? {
             file.write_all(&chunk).map_err(unsaved)?;
         }

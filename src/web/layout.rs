@@ -18,7 +18,15 @@ const MENU: [&[(&str, &str)]; 4] = [
 
 /// Text as one part of a path or a query.
 pub fn encoded(text: &str) -> String {
-    text.bytes().map(|byte| if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") }).collect()
+    text.bytes()
+        .map(|byte| {
+            if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
+                char::from(byte).to_string()
+            } else {
+                format!("%{byte:02X}")
+            }
+        })
+        .collect()
 }
 
 pub fn frame(site: &Site, page: &Page, notice: Option<Markup>) -> Markup {

@@ -47,9 +47,15 @@ pub struct Server {
 
 impl Server {
     pub fn bind(ledger: Ledger, address: &str, options: Options) -> Result<Self> {
-        let listener = TcpListener::bind(address).map_err(|error| Error::refused(format_args!("cannot listen on {address}: {error}")).with_hint("choose another with --listen, such as 127.0.0.1:8471"))?;
+        let listener = TcpListener::bind(address).map_err(|error| {
+            Error::refused(format_args!("cannot listen on {address}: {error}"))
+                .with_hint("choose another with --listen, such as 127.0.0.1:8471")
+        })?;
         let guard = Guard::new(listener.local_addr()?, options.public_url.as_deref())?;
-        Ok(Self { listener, site: Arc::new(Site { ledger: ledger.impatient(), options, guard, desk: tasks::Desk::default() }) })
+        Ok(Self {
+            listener,
+            site: Arc::new(Site { ledger: ledger.impatient(), options, guard, desk: tasks::Desk::default() }),
+        })
     }
 
     /// The address to open, with the secret that every request needs.
@@ -60,7 +66,10 @@ impl Server {
     pub fn run(self) -> Result<()> {
         self.listener.set_nonblocking(true)?;
         tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(async {
-            let router = axum::Router::new().fallback(http::handle).layer(axum::extract::DefaultBodyLimit::max(http::LARGEST_UPLOAD)).with_state(self.site);
+            let router = axum::Router::new()
+                .fallback(http::handle)
+                .layer(axum::extract::DefaultBodyLimit::max(http::LARGEST_UPLOAD))
+                .with_state(self.site);
             Ok(axum::serve(tokio::net::TcpListener::from_std(self.listener)?, router).await?)
         })
     }
@@ -91,7 +100,9 @@ fn route(site: &Arc<Site>, request: &mut Request) -> Result<Reply> {
         (_, ["recipients", code]) => records::recipient(site, Some(code), request),
         (_, ["new", "recipient"]) => records::recipient(site, None, request),
         (false, ["import"]) => Ok(exchange::import_page(site)),
-        (false, ["template"]) => Reply::download("catalogue.xlsx", |output| Ok(output.write_all(&crate::sheet::template()?)?)),
+        (false, ["template"]) => {
+            Reply::download("catalogue.xlsx", |output| Ok(output.write_all(&crate::sheet::template()?)?))
+        }
         (true, ["import"]) => exchange::import(site, upload, request),
         (false, ["send"]) => exchange::send_page(site, request),
         (true, ["send"]) => exchange::send(site, request),
@@ -100,7 +111,9 @@ fn route(site: &Arc<Site>, request: &mut Request) -> Result<Reply> {
         (false, ["files"]) => files::list(site, request),
         (false, ["files", id]) => files::view(site, id, request),
         (true, ["files", id]) => files::act(site, id, request),
-        (false, ["files", id, "download"]) => Reply::download(&site.ledger.file(id)?.line.name, |output| site.ledger.copy_file(id, output)),
+        (false, ["files", id, "download"]) => {
+            Reply::download(&site.ledger.file(id)?.line.name, |output| site.ledger.copy_file(id, output))
+        }
         (false, ["reports"]) => queries::list(site),
         (false, ["reports", name]) => queries::report(site, name, request),
         (false, ["sql"]) => queries::sql(site, request),

@@ -11,21 +11,25 @@ use crate::model::text::count;
 
 pub fn page(site: &Site) -> Result<Reply> {
     let status = site.ledger.status(5)?;
-    Ok(Reply::page("Overview", "/", html! {
-        @if !status.has_works || status.recipients.is_empty() { (first_steps(&status)) }
-        div.cards { @for recipient in &status.recipients { (recipient_card(recipient)) } }
-        h2 { "What needs a person" }
-        @if status.worklist.is_empty() { p.card.quiet { "Nothing does." } }
-        @for groups in status.worklist.chunk_by(|a, b| a.kind == b.kind) {
-            @let (kind, total) = (groups[0].kind, groups.iter().map(|group| group.count).sum::<u64>());
-            @let shown: Vec<_> = groups.iter().flat_map(|group| &group.items).take(10).collect();
-            section.card {
-                h3 { (kind.in_words()) " " span.count { (total) } }
-                @for task in &shown { (task_row(task)) }
-                @if total > shown.len() as u64 { p { a href={ "/worklist?kind=" (kind) } { "Show all " (total) } } }
+    Ok(Reply::page(
+        "Overview",
+        "/",
+        html! {
+            @if !status.has_works || status.recipients.is_empty() { (first_steps(&status)) }
+            div.cards { @for recipient in &status.recipients { (recipient_card(recipient)) } }
+            h2 { "What needs a person" }
+            @if status.worklist.is_empty() { p.card.quiet { "Nothing does." } }
+            @for groups in status.worklist.chunk_by(|a, b| a.kind == b.kind) {
+                @let (kind, total) = (groups[0].kind, groups.iter().map(|group| group.count).sum::<u64>());
+                @let shown: Vec<_> = groups.iter().flat_map(|group| &group.items).take(10).collect();
+                section.card {
+                    h3 { (kind.in_words()) " " span.count { (total) } }
+                    @for task in &shown { (task_row(task)) }
+                    @if total > shown.len() as u64 { p { a href={ "/worklist?kind=" (kind) } { "Show all " (total) } } }
+                }
             }
-        }
-    }))
+        },
+    ))
 }
 
 fn first_steps(status: &Status) -> Markup {
@@ -59,7 +63,11 @@ fn recipient_card(recipient: &RecipientStatus) -> Markup {
 }
 
 pub fn task_row(task: &Task) -> Markup {
-    let (work, recipient, subject) = (encoded(task.work_number.as_deref().unwrap_or("")), task.recipient.as_deref().unwrap_or(""), encoded(&task.subject));
+    let (work, recipient, subject) = (
+        encoded(task.work_number.as_deref().unwrap_or("")),
+        task.recipient.as_deref().unwrap_or(""),
+        encoded(&task.subject),
+    );
     let (on_work, on_file) = (format!("/works/{work}"), format!("/files/{subject}"));
     html! { div.task {
         div {
@@ -95,19 +103,33 @@ pub fn task_row(task: &Task) -> Markup {
 pub fn worklist(site: &Site, request: &Request) -> Result<Reply> {
     let kind = request.parsed("kind")?;
     let tasks = site.ledger.worklist(kind, None, 500)?;
-    Ok(Reply::page(kind.map_or("Worklist", ItemKind::in_words), "/", html! {
-        section.card { @for task in &tasks { (task_row(task)) } }
-        @if tasks.len() == 500 { p.quiet { "These are the oldest 500." } }
-    }))
+    Ok(Reply::page(
+        kind.map_or("Worklist", ItemKind::in_words),
+        "/",
+        html! {
+            section.card { @for task in &tasks { (task_row(task)) } }
+            @if tasks.len() == 500 { p.quiet { "These are the oldest 500." } }
+        },
+    ))
 }
 
 pub fn act(site: &Site, request: &Request) -> Result<Reply> {
     let (ledger, number) = (&site.ledger, request.get("item").parse().unwrap_or(0u32));
-    site.done("/", match request.get("action") {
-        decision @ ("approve" | "reject") => ledger.decide_iswc_task(request.get("item").parse().unwrap_or(0), decision == "approve"),
-        "retry" => ledger.retry_job(number.into()),
-        action => ledger.act_on(&[request.get("item").to_owned()], action.parse::<ActionKind>()?, request.given("text"), request.parsed("until")?),
-    })
+    site.done(
+        "/",
+        match request.get("action") {
+            decision @ ("approve" | "reject") => {
+                ledger.decide_iswc_task(request.get("item").parse().unwrap_or(0), decision == "approve")
+            }
+            "retry" => ledger.retry_job(number.into()),
+            action => ledger.act_on(
+                &[request.get("item").to_owned()],
+                action.parse::<ActionKind>()?,
+                request.given("text"),
+                request.parsed("until")?,
+            ),
+        },
+    )
 }
 
 pub fn history(site: &Site) -> Result<Reply> {
@@ -118,5 +140,9 @@ pub fn history(site: &Site) -> Result<Reply> {
         td { (sentence(&it.summary)) @if entry.changes.iter().any(|changed| !changed.differences.is_empty()) { (layout::changes(&entry.changes)) } }
         td { @if !entry.changes.is_empty() && it.kind != "init" { (button("Undo", "/history", &[("operation", &it.id.to_string())])) } }
     } } };
-    Ok(Reply::page("History", "/history", html! { section.card { (table(&["No.", "When (UTC)", "Who", "What", ""], rows)) } }))
+    Ok(Reply::page(
+        "History",
+        "/history",
+        html! { section.card { (table(&["No.", "When (UTC)", "Who", "What", ""], rows)) } },
+    ))
 }

@@ -20,16 +20,20 @@ pub fn parties(site: &Site, request: &Request) -> Result<Reply> {
         td { strong { (it.name) } @if it.ours { " " (badge("ours")) } }
         td { (it.kind) } td.code { (maybe(it.ipi)) } td { (maybe(it.society.map(|society| society.name()))) }
     } } };
-    Ok(Reply::page("Parties", "/parties", html! {
-        form.toolbar role="search" {
-            input.grow type="search" name="q" value=(request.get("q")) placeholder="Name, number or IPI" aria-label="Search";
-            button { "Search" }
-            a.button.primary.changes href="/new/writer" { "New writer" }
-            a.button.changes href="/new/publisher" { "New publisher" }
-        }
-        section.card { (table(&["Number", "Name", "Kind", "IPI", "Society"], rows)) }
-        @if parties.len() == PAGE as usize { p { a.button rel="next" href={ "/parties?q=" (encoded(request.get("q"))) "&skip=" (skip.saturating_add(PAGE)) } { "Next page" } } }
-    }))
+    Ok(Reply::page(
+        "Parties",
+        "/parties",
+        html! {
+            form.toolbar role="search" {
+                input.grow type="search" name="q" value=(request.get("q")) placeholder="Name, number or IPI" aria-label="Search";
+                button { "Search" }
+                a.button.primary.changes href="/new/writer" { "New writer" }
+                a.button.changes href="/new/publisher" { "New publisher" }
+            }
+            section.card { (table(&["Number", "Name", "Kind", "IPI", "Society"], rows)) }
+            @if parties.len() == PAGE as usize { p { a.button rel="next" href={ "/parties?q=" (encoded(request.get("q"))) "&skip=" (skip.saturating_add(PAGE)) } { "Next page" } } }
+        },
+    ))
 }
 
 const WRITER: &[Field] = &[Field("first_name", "First name", "", &[]), Field("name", "Last name", "", &[])];
@@ -47,11 +51,15 @@ pub fn party(site: &Site, kind: PartyKind, number: Option<&str>, request: &Reque
     let (form, own_fields) = (Form::new(request), if kind == PartyKind::Writer { WRITER } else { PUBLISHER });
     let saved = request.is_post.then(|| {
         let apply = |party: &mut Party| form.apply(party, own_fields).and(form.apply(party, PARTY));
-        site.ledger.edit_party(number, Some(kind), number.and(form.version()), form.is_preview(), apply).map(|outcome| ("/parties".to_owned(), outcome))
+        site.ledger
+            .edit_party(number, Some(kind), number.and(form.version()), form.is_preview(), apply)
+            .map(|outcome| ("/parties".to_owned(), outcome))
     });
-    form.reply(site, &number.map_or(format!("New {kind}"), |_| party.label()), "/parties", saved, version, || html! {
-        @if works > 0 { p.quiet { "A change here revises " (crate::model::text::count(works, "work")) "." } }
-        (form.fields(&party, own_fields)) (form.fields(&party, PARTY))
+    form.reply(site, &number.map_or(format!("New {kind}"), |_| party.label()), "/parties", saved, version, || {
+        html! {
+            @if works > 0 { p.quiet { "A change here revises " (crate::model::text::count(works, "work")) "." } }
+            (form.fields(&party, own_fields)) (form.fields(&party, PARTY))
+        }
     })
 }
 
@@ -62,10 +70,14 @@ pub fn agreements(site: &Site) -> Result<Reply> {
         td.nowrap { (it.kind) } td { (it.assignor.full_name()) " → " strong { (it.acquirer.full_name()) } } td { (it.territories) }
         td.nowrap { (it.shares.pr) " / " (it.shares.mr) " / " (it.shares.sr) } td.nowrap { (maybe(it.start)) } td.nowrap { (maybe(it.end)) }
     } } };
-    Ok(Reply::page("Agreements", "/agreements", html! {
-        div.toolbar { p.quiet.grow { "A controlled writer who has no agreement is published by you, for the world, on the usual terms." } a.button.primary.changes href="/new/agreement" { "New agreement" } }
-        @if !agreements.is_empty() { section.card { (table(&["Number", "Type", "From and to", "Territories", "PR / MR / SR (%)", "Start", "End"], rows)) } }
-    }))
+    Ok(Reply::page(
+        "Agreements",
+        "/agreements",
+        html! {
+            div.toolbar { p.quiet.grow { "A controlled writer who has no agreement is published by you, for the world, on the usual terms." } a.button.primary.changes href="/new/agreement" { "New agreement" } }
+            @if !agreements.is_empty() { section.card { (table(&["Number", "Type", "From and to", "Territories", "PR / MR / SR (%)", "Start", "End"], rows)) } }
+        },
+    ))
 }
 
 const AGREEMENT: &[Field] = &[
@@ -83,23 +95,37 @@ const AGREEMENT: &[Field] = &[
 
 pub fn agreement(site: &Site, number: Option<&str>, request: &Request) -> Result<Reply> {
     let view = number.map(|number| site.ledger.agreement(number)).transpose()?;
-    let (stored, version) = view.map_or((Agreement::usual(AgreementKind::Original), 0), |view| (view.agreement, view.version));
+    let (stored, version) =
+        view.map_or((Agreement::usual(AgreementKind::Original), 0), |view| (view.agreement, view.version));
     let (form, fields) = (Form::new(request), &AGREEMENT[usize::from(number.is_some())..]);
     let apply = |agreement: &mut Agreement| {
-        let numbers = request.get("numbers").split('|').filter(|cited| !cited.trim().is_empty()).map(str::parse).collect();
+        let numbers =
+            request.get("numbers").split('|').filter(|cited| !cited.trim().is_empty()).map(str::parse).collect();
         agreement.society_numbers = form.check("numbers", numbers).unwrap_or_default();
         form.apply(agreement, fields)?;
-        for (name, kind, party) in [("assignor", agreement.kind.assignor(), &mut agreement.assignor), ("acquirer", PartyKind::Publisher, &mut agreement.acquirer)] {
+        for (name, kind, party) in [
+            ("assignor", agreement.kind.assignor(), &mut agreement.assignor),
+            ("acquirer", PartyKind::Publisher, &mut agreement.acquirer),
+        ] {
             if request.get(name) != party.full_name() || party.kind != kind {
                 *party = Party::mention(kind, request.get(name));
             }
         }
         Ok(())
     };
-    let saved = request.is_post.then(|| site.ledger.edit_agreement(number, number.and(form.version()), form.is_preview(), apply).map(|outcome| ("/agreements".to_owned(), outcome)));
+    let saved = request.is_post.then(|| {
+        site.ledger
+            .edit_agreement(number, number.and(form.version()), form.is_preview(), apply)
+            .map(|outcome| ("/agreements".to_owned(), outcome))
+    });
     let numbers = stored.society_numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(" | ");
     let others = [
-        ("assignor", "Assignor", maybe(number.map(|_| stored.assignor.full_name())), "Who grants the rights: a name, number or IPI"),
+        (
+            "assignor",
+            "Assignor",
+            maybe(number.map(|_| stored.assignor.full_name())),
+            "Who grants the rights: a name, number or IPI",
+        ),
         ("acquirer", "Acquirer", maybe(number.map(|_| stored.acquirer.full_name())), "The publisher who receives them"),
         ("numbers", "Societies' numbers", numbers, "Such as PRS=12345 | GEMA=678"),
     ];
@@ -117,10 +143,14 @@ pub fn recipients(site: &Site) -> Result<Reply> {
         td { (it.territories.as_ref().map_or("World".to_owned(), ToString::to_string)) }
         td { (it.url.as_deref().unwrap_or("By hand")) }
     } } };
-    Ok(Reply::page("Recipients", "/recipients", html! {
-        div.toolbar { p.quiet.grow { "Who gets files, and how." } a.button.primary.changes href="/new/recipient" { "New recipient" } }
-        section.card { (table(&["Code", "Name", "Format", "Territories", "Delivery"], rows)) }
-    }))
+    Ok(Reply::page(
+        "Recipients",
+        "/recipients",
+        html! {
+            div.toolbar { p.quiet.grow { "Who gets files, and how." } a.button.primary.changes href="/new/recipient" { "New recipient" } }
+            section.card { (table(&["Code", "Name", "Format", "Territories", "Delivery"], rows)) }
+        },
+    ))
 }
 
 /// The URL and the sources of passwords and keys are left to the command line: whoever could set them here could have
@@ -146,8 +176,15 @@ pub fn recipient(site: &Site, code: Option<&str>, request: &Request) -> Result<R
         let mut edited = stored.clone();
         form.apply(&mut edited, fields)?;
         let values = serde_json::to_value(&edited)?;
-        let settings: Settings = fields.iter().map(|field| (field.0.to_owned(), values[field.0].clone())).filter(|(_, value)| code.is_some() || !value.is_null()).collect();
-        code.map_or_else(|| site.ledger.add_recipient_with(&new_code.unwrap_or_default(), &settings), |code| site.ledger.edit_recipient(code, &settings, form.version()))
+        let settings: Settings = fields
+            .iter()
+            .map(|field| (field.0.to_owned(), values[field.0].clone()))
+            .filter(|(_, value)| code.is_some() || !value.is_null())
+            .collect();
+        code.map_or_else(
+            || site.ledger.add_recipient_with(&new_code.unwrap_or_default(), &settings),
+            |code| site.ledger.edit_recipient(code, &settings, form.version()),
+        )
     };
     let saved = request.is_post.then(|| save().map(|outcome| ("/recipients".to_owned(), outcome)));
     form.reply(site, &code.map_or("New recipient".to_owned(), |_| stored.label()), "/recipients", saved, version, || html! {

@@ -35,7 +35,10 @@ impl<T: Clone> Shelf<T> {
 
     pub fn get(&self, name: &str) -> Result<T> {
         let thing = locked(&self.0).iter().find(|(known, _)| known == name).map(|(_, thing)| thing.clone());
-        thing.ok_or_else(|| Error::not_found("the console no longer has this").with_hint("History shows what was done; an upload must be made again"))
+        thing.ok_or_else(|| {
+            Error::not_found("the console no longer has this")
+                .with_hint("History shows what was done; an upload must be made again")
+        })
     }
 }
 
@@ -62,18 +65,40 @@ impl Site {
     /// Goes to a page, which then says what an operation did.
     pub(super) fn done(&self, path: &str, outcome: Result<Outcome>) -> Result<Reply> {
         let notice = outcome.map_or_else(|error| layout::error(&error), |outcome| layout::outcome(&outcome));
-        Ok(Reply::Redirect(format!("{path}{}done={}", if path.contains('?') { '&' } else { '?' }, self.desk.notices.put(notice))))
+        Ok(Reply::Redirect(format!(
+            "{path}{}done={}",
+            if path.contains('?') { '&' } else { '?' },
+            self.desk.notices.put(notice)
+        )))
     }
 
     /// Runs long work on its own thread, and goes to a page that shows its progress and then its result.
-    pub(super) fn start(&self, title: &'static str, section: &'static str, work: impl FnOnce(&Ledger) -> Result<Markup> + Send + 'static) -> Result<Reply> {
-        let page = move |body, is_waiting| Page { title: title.to_owned(), section, body, status: axum::http::StatusCode::OK, is_waiting };
+    pub(super) fn start(
+        &self,
+        title: &'static str,
+        section: &'static str,
+        work: impl FnOnce(&Ledger) -> Result<Markup> + Send + 'static,
+    ) -> Result<Reply> {
+        let page = move |body, is_waiting| Page {
+            title: title.to_owned(),
+            section,
+            body,
+            status: axum::http::StatusCode::OK,
+            is_waiting,
+        };
         let waiting = move |what: &str, done: u64, total: Option<u64>| {
-            page(html! { section.card role="status" { p { (what) " " @if done > 0 { (done) } } progress value=[total.map(|_| done)] max=[total] {} p.quiet { "You can leave this page; the work goes on." } } }, true)
+            page(
+                html! { section.card role="status" { p { (what) " " @if done > 0 { (done) } } progress value=[total.map(|_| done)] max=[total] {} p.quiet { "You can leave this page; the work goes on." } } },
+                true,
+            )
         };
         let task = Arc::new(Mutex::new(waiting("Starting…", 0, None)));
-        let (shown, name, (finished, has_finished)) = (task.clone(), self.desk.tasks.put(task.clone()), mpsc::channel::<()>());
-        let ledger = self.ledger.clone().with_progress(Arc::new(move |what, done, total| *locked(&shown) = waiting(what, done, total)));
+        let (shown, name, (finished, has_finished)) =
+            (task.clone(), self.desk.tasks.put(task.clone()), mpsc::channel::<()>());
+        let ledger = self
+            .ledger
+            .clone()
+            .with_progress(Arc::new(move |what, done, total| *locked(&shown) = waiting(what, done, total)));
         std::thread::spawn(move || {
             let body = work(&ledger).unwrap_or_else(|error| layout::error(&error));
             *locked(&task) = page(body, false);

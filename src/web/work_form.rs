@@ -23,7 +23,9 @@ pub fn handle(site: &Site, number: Option<&str>, request: &Request) -> Result<Re
     let (work, version) = view.map_or((Work::default(), 0), |view| (view.work, view.version));
     let (form, fields) = (Form::new(request), &FIELDS[usize::from(number.is_some())..]);
     let saved = request.is_post.then(|| {
-        let edited = site.ledger.edit_work(number, number.and(form.version()), form.is_preview(), |work| apply(&form, work).and_then(|()| form.apply(work, fields)));
+        let edited = site.ledger.edit_work(number, number.and(form.version()), form.is_preview(), |work| {
+            apply(&form, work).and_then(|()| form.apply(work, fields))
+        });
         edited.map(|(number, outcome)| (format!("/works/{}", encoded(&number)), outcome))
     });
     let title = number.map_or("New work".to_owned(), |_| format!("Edit {}", work.title));
@@ -67,16 +69,28 @@ fn apply(form: &Form, work: &mut Work) -> Result<()> {
         Some(iswc) => iswc.into_iter().for_each(|iswc| work.prefer_iswc(iswc, IswcSource::Typed)),
     }
     if request.get("titles") != other_titles(work) {
-        let title = |typed: &str| work.titles.iter().find(|known| known.title == typed).cloned().unwrap_or(Title { title: typed.to_owned(), ..Title::default() });
-        work.titles = request.get("titles").split('|').map(str::trim).filter(|typed| !typed.is_empty()).map(title).collect();
+        let title = |typed: &str| {
+            work.titles
+                .iter()
+                .find(|known| known.title == typed)
+                .cloned()
+                .unwrap_or(Title { title: typed.to_owned(), ..Title::default() })
+        };
+        work.titles =
+            request.get("titles").split('|').map(str::trim).filter(|typed| !typed.is_empty()).map(title).collect();
     }
     let contribution = |place: usize| {
-        let (old, field) = (work.writers.get(place).cloned().unwrap_or_default(), |name: &str| request.given(&format!("{name}{place}")));
-        let party = |known: Option<&std::sync::Arc<Party>>, kind, typed: &str| known.filter(|known| known.full_name() == typed).cloned().unwrap_or_else(|| Party::mention(kind, typed));
+        let (old, field) = (work.writers.get(place).cloned().unwrap_or_default(), |name: &str| {
+            request.given(&format!("{name}{place}"))
+        });
+        let party = |known: Option<&std::sync::Arc<Party>>, kind, typed: &str| {
+            known.filter(|known| known.full_name() == typed).cloned().unwrap_or_else(|| Party::mention(kind, typed))
+        };
         Some(Contribution {
             writer: party(Some(&old.writer), PartyKind::Writer, field("writer")?),
             publisher: field("publisher").map(|typed| party(old.publisher.as_ref(), PartyKind::Publisher, typed)),
-            share: field("share").and_then(|share| form.check(&format!("share{place}"), share.replace(',', ".").parse())),
+            share: field("share")
+                .and_then(|share| form.check(&format!("share{place}"), share.replace(',', ".").parse())),
             role: field("role").and_then(|role| role.parse().ok()),
             controlled: field("controlled") != Some("no"),
             ..old

@@ -27,7 +27,8 @@ pub fn page(site: &Site, request: &Request) -> Result<Reply> {
     let has_more = lines.split_off(lines.len().min(PAGE as usize)).len() == 1;
     let states = State::ALL.iter().map(|state| (state.to_string(), state.as_str().replace('_', " ")));
     let verdicts = Verdict::ALL.iter().map(|verdict| (verdict.to_string(), format!("due: {}", verdict.in_words())));
-    let others = [("no_iswc", "without an ISWC"), ("removed", "removed")].map(|(value, label)| (value.to_owned(), label.to_owned()));
+    let others = [("no_iswc", "without an ISWC"), ("removed", "removed")]
+        .map(|(value, label)| (value.to_owned(), label.to_owned()));
     let rows = html! { @for line in &lines { tr {
         td { (work_link(&line.work_number)) }
         td { strong { (line.title) } }
@@ -38,22 +39,27 @@ pub fn page(site: &Site, request: &Request) -> Result<Reply> {
             @for (recipient, verdict) in &line.due { span { span.quiet { "for " (society_name(recipient)) } " " (badge(verdict)) } }
         } }
     } } };
-    let same_search = format!("/works?q={}&to={}&state={}", encoded(request.get("q")), encoded(request.get("to")), encoded(show));
-    Ok(Reply::page("Works", "/works", html! {
-        form.toolbar role="search" {
-            input.grow type="search" name="q" value=(request.get("q")) placeholder="Title, writer, ISWC, ISRC or any work number" aria-label="Search";
-            select name="to" aria-label="Recipient" { option value="" { "Any recipient" } (options(recipients.iter().map(|it| (it.settings.code.clone(), it.settings.label())), request.get("to"))) }
-            select name="state" aria-label="State" { option value="" { "Any state" } (options(states.chain(verdicts).chain(others), show)) }
-            button { "Search" }
-            a.button.primary.changes href="/new/work" { "New work" }
-        }
-        section.card {
-            @if lines.is_empty() { p.quiet { "No work was found. " a href="/import" { "Import a catalogue" } ", or change the search." } }
-            @else { (table(&["Number", "Title", "Writers", "ISWC", "Where it stands"], rows)) }
-        }
-        p.actions {
-            @if filter.after > 0 { a.button href=(same_search) { "First page" } }
-            @if let Some(last) = lines.last().filter(|_| has_more) { a.button rel="next" href={ (same_search) "&after=" (last.id) } { "Next page" } }
-        }
-    }))
+    let same_search =
+        format!("/works?q={}&to={}&state={}", encoded(request.get("q")), encoded(request.get("to")), encoded(show));
+    Ok(Reply::page(
+        "Works",
+        "/works",
+        html! {
+            form.toolbar role="search" {
+                input.grow type="search" name="q" value=(request.get("q")) placeholder="Title, writer, ISWC, ISRC or any work number" aria-label="Search";
+                select name="to" aria-label="Recipient" { option value="" { "Any recipient" } (options(recipients.iter().map(|it| (it.settings.code.clone(), it.settings.label())), request.get("to"))) }
+                select name="state" aria-label="State" { option value="" { "Any state" } (options(states.chain(verdicts).chain(others), show)) }
+                button { "Search" }
+                a.button.primary.changes href="/new/work" { "New work" }
+            }
+            section.card {
+                @if lines.is_empty() { p.quiet { "No work was found. " a href="/import" { "Import a catalogue" } ", or change the search." } }
+                @else { (table(&["Number", "Title", "Writers", "ISWC", "Where it stands"], rows)) }
+            }
+            p.actions {
+                @if filter.after > 0 { a.button href=(same_search) { "First page" } }
+                @if let Some(last) = lines.last().filter(|_| has_more) { a.button rel="next" href={ (same_search) "&after=" (last.id) } { "Next page" } }
+            }
+        },
+    ))
 }

@@ -141,7 +141,12 @@ impl<'a> Frame<'a> {
 
     fn checked(&mut self, transaction: Option<Transaction>) -> Checked {
         let group = self.group.as_ref().and_then(|group| group.number(Field::Group)).unwrap_or(0);
-        Checked { single: self.last.clone().filter(|_| transaction.is_none()), transaction, group, findings: std::mem::take(&mut self.report.findings) }
+        Checked {
+            single: self.last.clone().filter(|_| transaction.is_none()),
+            transaction,
+            group,
+            findings: std::mem::take(&mut self.report.findings),
+        }
     }
 
     fn numbered(&mut self, rule: Rule, finding: Finding) {
