@@ -122,7 +122,10 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
             console.outcome(&ledger.merge_parties(&duplicate.party, &into, duplicate.kind, dry_run)?)
         }
         Command::Remove(Named { party, kind }) => {
-            console.outcome(&ledger.edit_party(Some(&party), kind, None, false, |party| Ok(party.removed = true))?)
+            console.outcome(&ledger.edit_party(Some(&party), kind, None, false, |party| {
+                party.removed = true;
+                Ok(())
+            })?)
         }
     }
 }

@@ -160,9 +160,14 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
         Command::Show(arguments) => show(arguments, console),
         Command::Add { number, fields } => edit(None, number, fields, console),
         Command::Edit { work, fields } => edit(Some(&work), None, fields, console),
-        Command::Remove { work } => {
-            console.outcome(&ledger.edit_work(Some(&work), None, false, |work| Ok(work.removed = true))?.1)
-        }
+        Command::Remove { work } => console.outcome(
+            &ledger
+                .edit_work(Some(&work), None, false, |work| {
+                    work.removed = true;
+                    Ok(())
+                })?
+                .1,
+        ),
         Command::HandOver { works, dry_run, .. } => {
             let (previews, outcome) = ledger.hand_over(&works, dry_run)?;
             findings::show(&outcome.findings.kept, console);

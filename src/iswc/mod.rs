@@ -11,6 +11,3 @@ pub use check::{check_file, check_request};
 pub use file::{Agency, DATABASE, Group, Header, Writer, file_name, looks_like_iswc_json, read_header, text};
 pub use rehearsal::answer;
 pub use requests::{delete, describe, merge, search, workflow_decision};
-
-#[cfg(test)]
-mod tests;

@@ -100,8 +100,11 @@ fn check_input(
             Format::Iswc => {
                 format!("ISWC JSON, {}", count(iswc::check_file(open()?, &input.name, findings)?, "transaction"))
             }
-            Format::Tracks => phononet::read(&open, findings, &mut |_| Ok(items += 1))
-                .map(|()| format!("PhonoNet track data, {}", count(items, "release")))?,
+            Format::Tracks => phononet::read(&open, findings, &mut |_| {
+                items += 1;
+                Ok(())
+            })
+            .map(|()| format!("PhonoNet track data, {}", count(items, "release")))?,
             Format::Sheet => {
                 sheet::read(&input.path, options, &mut |item| {
                     items += u64::from(!matches!(item, sheet::Item::Warning(_)));

@@ -168,10 +168,6 @@ impl<'a> Session<'a> {
         self.db.load_works(ids, &mut self.directory)
     }
 
-    pub fn work(&mut self, id: Id) -> Result<StoredWork> {
-        self.works(&[id])?.pop().ok_or_else(|| Error::not_found(format_args!("there is no work with key {id}")))
-    }
-
     /// Loads these works in batches that fit in memory, showing progress.
     pub fn for_works(
         &mut self,

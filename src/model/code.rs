@@ -113,7 +113,7 @@ pub trait Code: Copy + FromStr<Err = Invalid> {
 }
 
 code_types! {
-    AgreementRole "agreement role" ["agreement_role"] { AS AC };
+    AgreementRole "agreement role" ["agreement_role"];
     AgreementType "agreement type" ["agreement_type"] { OG OS PG PS };
     Bltvr "BLTVR code" ["bltvr"];
     CompositeType "composite type" ["composite_type"];
@@ -129,12 +129,10 @@ code_types! {
     LanguageV3 "ISO 639-1 language" ["language_iso639_1"];
     LyricAdaptation "lyric adaptation" ["lyric_adaptation"] { UNS };
     MediaType "media type" ["media_type"];
-    MessageLevel "message level" ["message_level"];
-    MessageType "message type" ["message_type"];
     MusicArrangement "music arrangement" ["music_arrangement"] { UNS };
     PostTermStatus "post-term collection status" ["post_term_collection_status"];
     PriorRoyaltyStatus "prior royalty status" ["prior_royalty_status"];
-    PublisherRole "publisher role" ["publisher_role"] { E AQ AM SE PA };
+    PublisherRole "publisher role" ["publisher_role"] { E AQ AM SE };
     RecordingFormat "recording format" ["recording_format"];
     RecordingTechnique "recording technique" ["recording_technique"];
     RetractionReason "retraction reason" ["retraction_reason"];
@@ -145,7 +143,7 @@ code_types! {
     StandardInstrumentation "standard instrumentation" ["standard_instrumentation"];
     Subject "subject code" ["subject_code"];
     TextMusicRelationship "text and music relationship" ["text_music_relationship"];
-    TitleType "title type" ["title_type"] { AT OT OL AL TT };
+    TitleType "title type" ["title_type"] { AT OT OL AL };
     TypeOfRight "type of right" ["type_of_right"];
     UsaLicense "USA licence indicator" ["usa_license_indicator"];
     Validity "validity" ["identifier_validity"] { Y };

@@ -37,7 +37,6 @@ const NICKNAMES: [(&str, u16); 8] = [
 ];
 
 impl SocietyCode {
-    pub const PUBLIC_DOMAIN: Self = Self(0);
     pub const NO_SOCIETY: Self = Self(99);
 
     /// The society with this number, if CISAC lists it.

@@ -191,13 +191,6 @@ impl Work {
             && (self.writers.iter().any(|writer| writer.controlled) || self.links().any(|link| link.controlled))
     }
 
-    /// Roughly how many records or rows the work takes.
-    pub fn weight(&self) -> usize {
-        1 + self.holdings().map(|holding| 1 + holding.rows.len()).sum::<usize>()
-            + self.titles.len()
-            + self.recordings.len()
-    }
-
     /// Sets each writer's share of the authorship in proportion to their performing shares, as a file does not state it.
     pub fn estimate_authorship(&mut self) {
         let performing = |writer: &Contribution| {

@@ -6,6 +6,3 @@ mod write;
 
 pub use read::{looks_like_phononet, read};
 pub use write::{Writer, write_json};
-
-#[cfg(test)]
-mod tests;

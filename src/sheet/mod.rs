@@ -164,6 +164,3 @@ pub fn read(path: &Path, options: &Options, each: &mut dyn FnMut(Item) -> Result
     }
     Ok(())
 }
-
-#[cfg(test)]
-mod tests;

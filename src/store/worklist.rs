@@ -105,6 +105,9 @@ rows! {
 /// An item is shown unless its last snooze or dismissal still runs on the day that is bound.
 const IS_SHOWN: &str = "coalesce((SELECT a.hidden_until FROM worklist_actions a WHERE a.item = i.item AND a.action <> 'note' ORDER BY a.id DESC LIMIT 1), '') <= ?";
 
+/// An item with the number and title of its work.
+pub type TitledItem = (Item, Option<WorkNumber>, Option<String>);
+
 impl Db {
     /// Replaces these works' items of some kinds, for one recipient or all. An item that stays keeps the earlier date.
     pub fn replace_items(
@@ -170,11 +173,7 @@ impl Db {
     }
 
     /// The items that are shown on a day, oldest first, each with its work's number and title.
-    pub fn items(
-        &mut self,
-        day: NaiveDate,
-        filter: &ItemFilter,
-    ) -> Result<Vec<(Item, Option<WorkNumber>, Option<String>)>> {
+    pub fn items(&mut self, day: NaiveDate, filter: &ItemFilter) -> Result<Vec<TitledItem>> {
         let keys = [("i.work_id", filter.work), ("i.recipient_id", filter.recipient)];
         let keys: String = keys.iter().filter_map(|(column, id)| Some(format!(" AND {column} = {}", (*id)?))).collect();
         let sql = format!(

@@ -16,19 +16,20 @@ impl Visit<'_> {
             match file.state {
                 _ if self.is_stopped() || self.is_backing_off(job) => return Ok(()),
                 FileState::AwaitingApproval => {
-                    return Ok(self
-                        .report
+                    self.report
                         .problems
-                        .push(format!("{} waits for `file approve`, and later files wait behind it", file.name)));
+                        .push(format!("{} waits for `file approve`, and later files wait behind it", file.name));
+                    return Ok(());
                 }
                 _ if self.dry_run => self.report.delivered.push(file.name.clone()),
                 _ => match self.send(job, file) {
                     Ok(true) => self.report.delivered.push(file.name.clone()),
                     Ok(false) => {
-                        return Ok(self.report.problems.push(format!(
+                        self.report.problems.push(format!(
                             "{} may or may not have arrived: ask the recipient, then use `file settle`",
                             file.name
-                        )));
+                        ));
+                        return Ok(());
                     }
                     Err(error) => return self.fail(Some(job.id), &format!("{} was not delivered", file.name), &error),
                 },

@@ -81,10 +81,13 @@ fn run(
     }
     let (mut columns, mut rows) = (Vec::new(), Vec::new());
     let result = query.map(|query| {
-        site.ledger.stream_query(query, &mut |found| match found {
-            Rows::Columns(names) => Ok(columns = names),
-            Rows::Row(_) if rows.len() == ROWS_SHOWN => Err(Error::refused("enough")),
-            Rows::Row(cells) => Ok(rows.push(cells)),
+        site.ledger.stream_query(query, &mut |found| {
+            match found {
+                Rows::Columns(names) => columns = names,
+                Rows::Row(_) if rows.len() == ROWS_SHOWN => return Err(Error::refused("enough")),
+                Rows::Row(cells) => rows.push(cells),
+            }
+            Ok(())
         })
     });
     let body = html! { @for row in &rows { tr { @for cell in row { td.number[!matches!(cell, Cell::Text(_))] { (cell) } } } } };

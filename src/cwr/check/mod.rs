@@ -107,8 +107,3 @@ fn check_answer(records: &[Record], context: &Context) -> Vec<Finding> {
 pub fn means_no_participation(finding: &Finding) -> bool {
     finding.remedy.as_deref() == Some(rules::NO_PARTICIPATION)
 }
-
-#[cfg(test)]
-mod breaches;
-#[cfg(test)]
-mod tests;

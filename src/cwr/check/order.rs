@@ -4,6 +4,7 @@ use super::report::Report;
 use super::rules::Rule;
 use crate::cwr::Record;
 use crate::cwr::RecordType::{self, *};
+use crate::model::Version;
 
 /// The blocks of each transaction type, in order. Records of one block may alternate.
 fn blocks(header: RecordType) -> &'static [&'static [RecordType]] {
@@ -78,7 +79,9 @@ pub fn check(records: &[Record], report: &mut Report) {
                 format_args!("{kind} follows {previous}, but must follow {}", allowed.join(" or ")),
             );
         }
-        let is_late = (kind == Swr && seen_other_writer) || (previous == Pwr && matches!(kind, Swt | Owt));
+        // The 2.x standards want our writers first too, but PRS accepts them after the others.
+        let is_late = (kind == Swr && seen_other_writer && report.context.version == Version::V3_0)
+            || (previous == Pwr && matches!(kind, Swt | Owt));
         report.require(!is_late, Rule::Order, record, None);
         seen_other_writer |= kind == Owr;
     }

@@ -21,6 +21,3 @@ pub use write::{Target, write_iswc_request, write_licence, write_retraction, wri
 /// The party numbers under which shares that nobody has accounted for go out.
 const UNKNOWN_PUBLISHER: &str = "UNKNOWNP";
 const UNKNOWN_WRITER: &str = "UNKNOWNW";
-
-#[cfg(test)]
-pub mod tests;

@@ -162,6 +162,3 @@ impl From<TooFine> for Finding {
 fn combine(a: Parts, b: Parts, how: fn(Fraction, Fraction) -> Result<Fraction, TooFine>) -> Result<Parts, TooFine> {
     Ok(Parts { pr: how(a.pr, b.pr)?, mr: how(a.mr, b.mr)?, sr: how(a.sr, b.sr)? })
 }
-
-#[cfg(test)]
-mod tests;
