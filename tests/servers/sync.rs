@@ -92,6 +92,16 @@ fn the_cycle_runs_over_ftp_with_a_warning() -> Result {
 }
 
 #[test]
+fn the_cycle_runs_over_ftps() -> Result {
+    if daemon::are_wanted() {
+        let desk = society::desk()?;
+        let server = Daemon::ftp(&desk, "ftps")?;
+        assert_eq!(cycle(&desk, &server.options)?.err, "");
+    }
+    Ok(())
+}
+
+#[test]
 fn an_unknown_or_changed_host_key_sends_nothing() -> Result {
     if !daemon::are_wanted() {
         return Ok(());

@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
 use std::sync::Arc;
 
+use rustls::SupportedProtocolVersion;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use suppaftp::types::FileType;
@@ -46,7 +47,7 @@ fn dial(address: SocketAddr) -> std::io::Result<TcpStream> {
 }
 
 #[expect(deprecated, reason = "the other provider needs more than a C compiler to build")]
-fn tls(settings: &Recipient) -> Result<RustlsConnector> {
+fn tls(settings: &Recipient, versions: &[&'static SupportedProtocolVersion]) -> Result<RustlsConnector> {
     let trusted = match &settings.ca_file {
         Some(path) => CertificateDer::pem_file_iter(path)
             .and_then(Iterator::collect)
@@ -56,11 +57,11 @@ fn tls(settings: &Recipient) -> Result<RustlsConnector> {
     let mut roots = rustls::RootCertStore::empty();
     roots.add_parsable_certificates(trusted);
     let config = rustls::ClientConfig::builder_with_provider(Arc::new(rustls::crypto::ring::default_provider()))
-        .with_safe_default_protocol_versions();
+        .with_protocol_versions(versions);
     Ok(Arc::new(config.map_err(Error::failed)?.with_root_certificates(roots).with_no_client_auth()).into())
 }
 
-pub fn connect(address: &Address, settings: &Recipient) -> Result<Box<dyn Transport>> {
+fn open(address: &Address) -> Result<RustlsFtpStream> {
     let mut attempts = (address.host.as_str(), address.port).to_socket_addrs()?.map(dial);
     let first = attempts.next().unwrap_or_else(|| Err(std::io::ErrorKind::AddrNotAvailable.into()));
     let control = first.or_else(|error| attempts.flatten().next().ok_or(error))?;
@@ -73,8 +74,22 @@ pub fn connect(address: &Address, settings: &Recipient) -> Result<Box<dyn Transp
     if peer.is_ipv6() {
         stream.set_mode(suppaftp::Mode::ExtendedPassive);
     }
+    Ok(stream)
+}
+
+/// Servers want each transfer to resume the login's TLS session. A session of TLS 1.3 resumes only as often as it has
+/// tickets, and an upload never reads its new ones, so 1.3 is kept for the servers that refuse 1.2.
+fn secure(stream: RustlsFtpStream, address: &Address, settings: &Recipient) -> Result<RustlsFtpStream> {
+    match stream.into_secure(tls(settings, &[&rustls::version::TLS12])?, &address.host) {
+        Ok(stream) => Ok(stream),
+        Err(_) => open(address)?.into_secure(tls(settings, rustls::DEFAULT_VERSIONS)?, &address.host).map_err(failure),
+    }
+}
+
+pub fn connect(address: &Address, settings: &Recipient) -> Result<Box<dyn Transport>> {
+    let mut stream = open(address)?;
     match address.scheme {
-        Scheme::Ftps => stream = stream.into_secure(tls(settings)?, &address.host).map_err(failure)?,
+        Scheme::Ftps => stream = secure(stream, address, settings)?,
         _ => tracing::warn!(
             recipient = settings.code,
             "plain FTP sends the password and the files unencrypted; ask for ftps:// or sftp://"
