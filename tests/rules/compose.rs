@@ -7,8 +7,9 @@
 //! | `work` | the steps of that name in `bases.txt` |
 //! | `ALT` | adds a sound record of that type after the current one; `WRK` is `NWR` in 2.x |
 //! | `@SPU`, `@SPU1` | goes to the last SPU, or to the first |
-//! | `Role=ZZ` | sets a field, with `_` for a blank; `Overflow` is what follows the last field |
+//! | `Role=ZZ` | sets a field, with `_` for a blank; `Overflow` is what follows the last one |
 //! | `>Role` | pushes that field and all after it one column to the right |
+//! | `+9000` | makes the record so many columns too long |
 //! | `-` | removes the record, and goes to the one before |
 //! | `2:…`, `2.2:…`, `3:…` | the step applies only in those versions |
 //! | `--for=052`, `--name=…` | the society to check for, and the file's name |
@@ -146,6 +147,8 @@ impl Draft {
             let mut places = (0..self.records.len()).filter(|place| self.records[*place].kind == kind);
             let place = if which.is_empty() { places.next_back() } else { places.nth(which.parse::<usize>()? - 1) };
             self.place = place.ok_or_else(|| format!("there is no {step}"))? + 1;
+        } else if let Some(count) = step.strip_prefix('+') {
+            self.current()?.values.insert("Overflow", "X".repeat(count.parse()?));
         } else if step == "-" {
             self.current()?;
             self.place -= 1;
