@@ -187,7 +187,7 @@ pub fn export(Export { to, out: path, kind, confirm, zip, dry_run }: Export, con
         match (exported.held, exported.files.len()) {
             (0, 0) => out.line("Nothing is due."),
             (0, _) => Ok(()),
-            (held, _) => out.line(format_args!("{held} held in all: `diff` lists them.")),
+            (held, _) => out.line(format_args!("{held} held in all.")),
         }
     })?;
     Ok(Exit::in_part(exported.held > 0))

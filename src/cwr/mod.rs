@@ -21,4 +21,4 @@ pub use layout::{Field, FieldLayout, Format, Layout, RecordType, Requirement, Ve
 pub use parts::{Part, Parts, Transaction, embedded, looks_like_cwr, records_in};
 pub use reader::Reader;
 pub use record::Record;
-pub use writer::{Placement, Writer};
+pub use writer::Writer;

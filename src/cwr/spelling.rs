@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::{Charset, Field, Layout, RecordType, Repertoire};
+use super::{Charset, Field, Layout, Repertoire};
 use crate::model::text::{cisac_replacement, plain_letters};
 
 /// Whether every letter is of the Latin script, accented or not.
@@ -121,7 +121,8 @@ mod tests {
     use crate::cwr::Version;
 
     fn title(text: &str) -> Result<String, char> {
-        let spelling = Spelling::of(Version::V2_1.layout(RecordType::Nwr).unwrap(), Field::Title, Charset::Ascii);
+        let spelling =
+            Spelling::of(Version::V2_1.layout(crate::cwr::RecordType::Nwr).unwrap(), Field::Title, Charset::Ascii);
         spelling.spell(text).map(|(spelt, _)| spelt.into_owned())
     }
 
@@ -143,7 +144,8 @@ mod tests {
 
     #[test]
     fn a_comma_in_a_name_becomes_one_blank() {
-        let spelling = Spelling::of(Version::V2_1.layout(RecordType::Spu).unwrap(), Field::Name, Charset::Ascii);
+        let spelling =
+            Spelling::of(Version::V2_1.layout(crate::cwr::RecordType::Spu).unwrap(), Field::Name, Charset::Ascii);
         assert_eq!(spelling.spell("Harbor, Inc.").unwrap(), ("HARBOR INC.".into(), true));
     }
 }

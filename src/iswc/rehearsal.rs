@@ -45,6 +45,7 @@ pub fn answer<R: BufRead>(
         answered.transactions += 1;
         if faults.is_empty() {
             let allocated = text(&value, &["workcode"])
+                .filter(|_| group == Group::Add)
                 .and_then(|code| Iswc::with_check_digit(serial_number(&format!("{} {code}", request.sender))));
             let iswc = text(&value, &["preferredIswc", "iswc", "locallyAllocatedIswc"])
                 .or(allocated.map(|iswc| iswc.to_string()));

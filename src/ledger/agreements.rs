@@ -192,6 +192,19 @@ impl Ledger {
                 if party.number.is_none() {
                     std::sync::Arc::make_mut(party).kind = kind;
                     session.by_number_if_any(party)?;
+                    if party.number.is_none() && party.ipi.is_none() && !party.name.is_empty() {
+                        match session.find_party(&party.full_name(), Some(kind)) {
+                            Ok(known) if party.societies == Default::default() => *party = known.party,
+                            Err(error) if error.kind() == crate::ErrorKind::NotFound => {
+                                session.warn(format_args!(
+                                    "the ledger had no {kind} {}, so one was added",
+                                    party.full_name()
+                                ));
+                            }
+                            Err(several) => return Err(several),
+                            Ok(_) => {}
+                        }
+                    }
                 }
                 if party.number.is_none() && party.ipi.is_none() && party.name.is_empty() {
                     return Err(Error::refused("an agreement needs an assignor and an acquirer"));

@@ -329,6 +329,7 @@ impl Ledger {
                 return Err(Error::refused(format_args!("there is no change {number}: `status {work}` lists {}", view.changes.len())));
             }
             let (mut adopted, sent) = (stored.work.clone(), view.sent.clone().unwrap_or_default());
+            let takes_all = only.is_empty() || (1..=view.changes.len()).all(|number| only.contains(&number));
             let mut scaled = Vec::new();
             for (_, change) in (1..).zip(&view.changes).filter(|(number, _)| only.is_empty() || only.contains(number)) {
                 if let Some(Adoption::Share(party, Right::Performing, ..)) = change.adoption.as_ref().filter(|_| !adopted.fixed_chains) {
@@ -346,7 +347,7 @@ impl Ledger {
                 session.warn("publishers' shares follow from the writers' splits and the agreements, so they were not copied");
             }
             let filter = ItemFilter { kind: Some(ItemKind::Changed), work: Some(stored.id), most: 100, ..ItemFilter::default() };
-            for (item, ..) in session.db.items(session.today, &filter)?.into_iter().filter(|(item, ..)| item.subject == view.society && only.is_empty()) {
+            for (item, ..) in session.db.items(session.today, &filter)?.into_iter().filter(|(item, ..)| item.subject == view.society && takes_all) {
                 session.act(&item, ActionKind::Dismiss, Some("adopted".to_owned()), None)?;
             }
             session.did(format!("adopted {}'s changes to {}", view.society_name, stored.work.number_text()));

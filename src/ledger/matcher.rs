@@ -110,9 +110,12 @@ impl Session<'_> {
         }
         let (numbers, ipis, names) = (Vec::from_iter(numbers), Vec::from_iter(ipis), Vec::from_iter(names));
         numbers.iter().try_for_each(|number| self.reserve_number(number.as_str(), false))?;
-        let ids =
-            [self.db.parties_numbered(&numbers)?, self.db.parties_with_ipis(&ipis)?, self.db.parties_named(&names)?]
-                .concat();
+        let ids = [
+            self.db.parties_numbered(&numbers)?,
+            self.db.parties_with_ipis(&ipis)?,
+            self.db.parties_ever_named(&names)?,
+        ]
+        .concat();
         self.db.load_parties(ids.iter().copied(), &mut self.directory)?;
         self.matcher.free_numbers.extend(numbers);
         self.matcher.by_ipi.extend(ipis.into_iter().map(|ipi| (ipi, Vec::new())));
@@ -268,8 +271,16 @@ impl Session<'_> {
                 let message = format!("{} may be {}, or somebody else", mention.full_name(), labels.join(" or "));
                 Err(Finding::error(message).with_remedy("say which by giving the party's number or IPI"))
             }
+            [] if is_strict => Ok(self.removed_twin(mention)),
             _ => Ok(found.into_iter().min_by_key(|stored| (!stored.party.ours, stored.id))),
         }
+    }
+
+    /// A party that comes back after it was removed keeps its number, which societies may know.
+    fn removed_twin(&self, mention: &Party) -> Option<StoredParty> {
+        let namesakes = self.matcher.by_name.get(&mention.name_key())?.iter().filter_map(|id| self.directory.get(*id));
+        let is_twin = |party: &Party| party.removed && (party.kind, party.ipi) == (mention.kind, mention.ipi);
+        namesakes.filter(|stored| is_twin(&stored.party)).min_by_key(|stored| stored.id).cloned()
     }
 
     /// Takes in what the mention says. What it leaves blank stays as it is.

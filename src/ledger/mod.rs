@@ -37,22 +37,19 @@ use std::sync::Arc;
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, SubsecRound, Utc};
 
-pub use checking::{Checked, answer_file, check, check_paths, convert_file};
+pub use checking::{answer_file, check, check_paths, convert_file};
 pub use conflict::{ClaimLine, Conflict};
-pub use delivery::Errands;
-pub use diff::{Diff, Due};
+pub use diff::Due;
 pub use echo::EchoChange;
 pub use export::{Destination, ExportKind, ExportOptions, Exported};
-pub use files::{FileDetails, FileLine, zip_name};
+pub use files::zip_name;
 pub use history::{Changed, LogEntry};
 pub use import::{ImportOptions, Imported};
 pub use recipients::Settings;
-pub use releases::Proposal;
-pub use reports::{Report, reports};
+pub use reports::reports;
 pub use session::Outcome;
 use session::Session;
 pub use status::{AnswerView, RecipientStatus, Status, WorkStatus, society_name};
-pub use timeline::Event;
 pub use worklist::{Task, TaskGroup};
 pub use works::{WorkLine, WorkView, parse_writer};
 

@@ -2,7 +2,7 @@
 
 use super::{Ledger, Outcome, Session, snapshot};
 use crate::error::{Error, Result};
-use crate::model::{Party, Work};
+use crate::model::{Finding, Party, Work};
 use crate::store::{Change, DecisionKind, Direction, Entity, FileKind, FileState, Id, Operation, StoredFile};
 
 impl Ledger {
@@ -165,6 +165,12 @@ impl Session<'_> {
                                 undone,
                                 format_args!("agreement {} names work {}", user.number, work.number_text()),
                             ));
+                        }
+                        if work.removed && !session.history(stored.id)?.sent.is_empty() {
+                            let finding = Finding::warning("it leaves the catalogue, but what was sent stays sent");
+                            session.findings.push(
+                                finding.of_work(work.number_text()).with_remedy("see `status` for its registrations"),
+                            );
                         }
                         // Whatever file brings the work next may overwrite it.
                         savings.push(super::catalogue::Saving {

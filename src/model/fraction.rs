@@ -170,7 +170,7 @@ impl fmt::Display for Fraction {
         const MILLIONTHS: u128 = 1_000_000;
         let (numerator, denominator) = self.parts();
         let scaled = numerator * 100 * MILLIONTHS;
-        if scaled % denominator != 0 {
+        if !scaled.is_multiple_of(denominator) {
             return write!(f, "{numerator}/{denominator}");
         }
         let decimal = format!("{}.{:06}", scaled / denominator / MILLIONTHS, scaled / denominator % MILLIONTHS);

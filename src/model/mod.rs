@@ -71,6 +71,7 @@ pub(crate) use {serde_as_text, words};
 mod address;
 mod agreement;
 mod answer;
+mod authorship;
 mod chain;
 pub mod code;
 pub mod derive;

@@ -110,20 +110,23 @@ impl Release {
         };
         let is_movement = !in_medley && !std::ptr::eq(track, head);
         let title = if is_movement { format!("{}: {}", head.title, track.title) } else { track.title.clone() };
-        let (isrc, artist) = (track.isrc.or(head.isrc), credited(MAIN_ARTIST));
+        let (isrc, artist, composers) = (track.isrc.or(head.isrc), credited(MAIN_ARTIST), credited(COMPOSER));
         let barcode = self.barcode.map(|barcode| barcode.to_string()).unwrap_or_default();
         Piece {
             identity: match isrc {
                 Some(isrc) if in_medley => format!("{isrc} {}", title_key(&title)),
                 Some(isrc) => isrc.to_string(),
-                None => format!("{barcode} {} / {}", fold(&title), fold(artist.as_deref().unwrap_or(""))),
+                None => {
+                    let [artist, composers] = [&artist, &composers].map(|names| fold(names.as_deref().unwrap_or("")));
+                    format!("{barcode} {} / {artist} / {composers}", fold(&title))
+                }
             },
             work_title: if is_movement { head.title.clone() } else { title.clone() },
             title,
             isrc,
             in_medley,
             artist,
-            composers: credited(COMPOSER),
+            composers,
             duration: track.duration,
         }
     }

@@ -10,8 +10,8 @@ use super::code::{
     TextMusicRelationship, VersionType, WorkType, WriterRole,
 };
 use super::{
-    Chain, Contribution, CrossReference, Duration, Fraction, Holding, Instrumentation, Iswc, Link, Note, Party,
-    Performer, Production, Recording, Share, SocietyCode, SourceKind, SourceWork, Terms, Title, WorkNumber, apportion,
+    Chain, Contribution, CrossReference, Duration, Holding, Instrumentation, Iswc, Link, Note, Party, Performer,
+    Production, Recording, SocietyCode, SourceKind, SourceWork, Terms, Title, WorkNumber,
 };
 
 document! {
@@ -189,20 +189,6 @@ impl Work {
     pub fn is_controlled(&self) -> bool {
         !self.removed
             && (self.writers.iter().any(|writer| writer.controlled) || self.links().any(|link| link.controlled))
-    }
-
-    /// Sets each writer's share of the authorship in proportion to their performing shares, as a file does not state it.
-    pub fn estimate_authorship(&mut self) {
-        let performing = |writer: &Contribution| {
-            let collected = writer.holding.rows.iter().map(|row| row.shares.pr).max();
-            u128::from(writer.holding.ownership.map(|shares| shares.pr).or(collected).unwrap_or_default().hundredths())
-        };
-        let total: u128 = self.writers.iter().map(performing).sum();
-        let parts: Result<Vec<_>, _> =
-            self.writers.iter().map(|writer| Fraction::new(performing(writer), total)).collect();
-        for (writer, part) in self.writers.iter_mut().zip(apportion(&parts.unwrap_or_default(), Share::WHOLE)) {
-            writer.share = Some(Share::part(part).into());
-        }
     }
 
     /// Drops what agreements produce, leaving what a person entered.

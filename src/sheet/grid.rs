@@ -27,6 +27,11 @@ pub enum Grid {
 /// Takes a row's number and cells, and says whether to go on.
 pub type EachRow<'a> = &'a mut dyn FnMut(u64, &[String]) -> Result<bool>;
 
+fn too_wide(line: u64) -> crate::Error {
+    let finding = Finding::error(format_args!("the row has more than {MOST_COLUMNS} columns"));
+    finding.at_line(line).with_remedy("delete the columns that the ledger does not need").into()
+}
+
 fn unreadable(why: impl std::fmt::Display) -> Error {
     Error::refused(format_args!("the workbook cannot be read: {why}"))
         .with_hint("open it and save it again as .xlsx or CSV")
@@ -110,6 +115,9 @@ impl Grid {
                             .with_remedy("close the quotation, or save the sheet again from your spreadsheet program")
                             .into());
                     }
+                    if record.iter().skip(MOST_COLUMNS).any(|cell| !cell.trim().is_empty()) {
+                        return Err(too_wide(line));
+                    }
                     cells.extend(record.iter().take(MOST_COLUMNS).map(|cell| tidy(unguard(cell))));
                     if !give(line, &mut cells)? {
                         break;
@@ -127,6 +135,8 @@ impl Grid {
                     if column < MOST_COLUMNS {
                         cells.resize(cells.len().max(column + 1), String::new());
                         cells[column] = cell_text(cell.get_value());
+                    } else if !cell_text(cell.get_value()).is_empty() {
+                        return Err(too_wide(line));
                     }
                 }
                 give(row, &mut cells)?;

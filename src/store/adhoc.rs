@@ -123,7 +123,7 @@ fn on_sqlite(path: &Path, sql: &str, deadline: Instant, each: Each) -> Result<()
     connection.authorizer(Some(only_read)).map_err(faulty)?;
     connection.progress_handler(10_000, Some(move || Instant::now() > deadline)).map_err(faulty)?;
     let mut statement = connection.prepare(sql).map_err(faulty)?;
-    let columns: Vec<String> = statement.column_names().into_iter().map(str::to_owned).collect();
+    let columns: Vec<String> = statement.column_names().map(str::to_owned).collect();
     let count = columns.len();
     let mut rows = statement.query([]).map_err(faulty)?;
     // The first row is fetched before anything is written, so that a query that fails at once gives no output.

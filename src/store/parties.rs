@@ -104,6 +104,10 @@ impl Db {
         self.rows_for("SELECT id FROM parties WHERE name_key IN (?) AND removed = 0", name_keys)
     }
 
+    pub fn parties_ever_named(&mut self, name_keys: &[String]) -> Result<Vec<Id>> {
+        self.rows_for("SELECT id FROM parties WHERE name_key IN (?)", name_keys)
+    }
+
     pub fn parties_surnamed(&mut self, name_key: &str) -> Result<Vec<Id>> {
         self.rows("SELECT id FROM parties WHERE last_name_key = ? AND removed = 0", name_key)
     }

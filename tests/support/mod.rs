@@ -35,7 +35,8 @@ impl Desk {
         fs::create_dir(&folder)?;
         let database = match env::var("CWR_LEDGER_TEST_POSTGRES") {
             Ok(server) => {
-                let created = Command::new("psql").args([&server, "-qc", &format!("CREATE DATABASE {name}")]).status()?;
+                let created =
+                    Command::new("psql").args([&server, "-qc", &format!("CREATE DATABASE {name}")]).status()?;
                 assert!(created.success(), "could not create a database on {server}");
                 format!("{server}/{name}")
             }
@@ -62,7 +63,11 @@ impl Desk {
     pub fn command(&self, line: &str) -> Command {
         let mut command = self.program(PROGRAM);
         for (index, part) in line.split('\'').enumerate() {
-            if index % 2 == 1 { command.arg(part) } else { command.args(part.split_whitespace()) };
+            if index % 2 == 1 {
+                command.arg(part)
+            } else {
+                command.args(part.split_whitespace())
+            };
         }
         command
     }

@@ -175,7 +175,8 @@ static APPLICABLE: LazyLock<Vec<Vec<Applicable>>> = LazyLock::new(|| {
 
 pub fn check(record: &Record, report: &mut Report) {
     let (version, charset) = (report.context.version, report.context.charset);
-    if !record.overflow().is_empty() && !(record.has(Field::FileName) && record.overflow().len() <= 2) {
+    let tolerated = if record.has(Field::FileName) { 2 } else { 0 };
+    if record.overflow().len() > tolerated {
         let message = format!("the record is longer than the {} characters of its layout", record.layout().width());
         report.fault(Rule::RecordLength, record, None, message);
     }

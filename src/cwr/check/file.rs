@@ -202,7 +202,7 @@ impl<'a> Frame<'a> {
         report.require(last != Some(Grh) || kind.is_transaction_header(), Rule::GroupNotEmpty, record, None);
         report.require(last != Some(Grt) || matches!(kind, Grh | Trl), Rule::AfterGroup, record, None);
         report.require(last != Some(Trl) && (kind != Hdr || last.is_none()), Rule::OneFile, record, None);
-        let is_between_groups = matches!(last, None | Some(Hdr | Grt));
+        let is_between_groups = matches!(last, None | Some(Hdr | Grt | Trl));
         report.require(is_between_groups || !matches!(kind, Grh | Trl), Rule::GroupClosed, record, None);
         report.require(is_between_groups || kind != Grh, Rule::GroupPlace, record, None);
     }

@@ -18,7 +18,7 @@ mod work;
 use chrono::NaiveDate;
 
 pub use catalogue::{RuleInfo, rules};
-pub use file::{Checked, Summary, check_file, walk_file};
+pub use file::{Checked, check_file, walk_file};
 use report::Report;
 
 use super::mapping::Target;

@@ -235,7 +235,7 @@ rules! {
     Refusal PRS ["" "" "SPU F35 TR, SWR F25 TR"] "a controlled party must say whether it refuses first recordings" "set first_recording_refusal with `work edit --editor`";
     PrintedEdition GEMA ["" "" "NWR F26 TR"] "the printed edition's date, if given, must be a real date" "correct the date";
     ExceptionalClause GEMA ["" "" "NWR F27 TR"] "the exceptional clause, if given, must be Y, N or U" "correct the flag";
-    NegotiatedShares GEMA ["" "ARI F4 TR" "="] "freely negotiated shares need a note with subject GW" "add the note";
+    NegotiatedShares GEMA ["" "ARI F4 TR" ""] "freely negotiated shares need a note with subject GW" "add the note";
     SesacRecording SESAC ["" "REC F13 TR" "="] "a recording of a SESAC work needs its format and technique" "enter both";
     NordicNumber NORDIC ["" "" "NWR T33 TR"] "a work with a Nordic publisher needs a society's agreement number" ADD_NUMBER;
     NordicOneNumber NORDIC ["" "" "NWR T34 TR"] "all links to one publisher must cite the same society agreement number" ADD_NUMBER;

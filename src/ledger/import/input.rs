@@ -90,7 +90,8 @@ fn add_file(
         let mut copy = tempfile::NamedTempFile::new()?;
         std::io::copy(&mut disk::open(path)?, &mut copy)?;
         let copy = copy.into_temp_path();
-        return add_file(name, &copy.to_path_buf(), Some(copy), depth, inputs);
+        let path = copy.to_path_buf();
+        return add_file(name, &path, Some(copy), depth, inputs);
     }
     let mut start = Vec::new();
     disk::open(path)?.take(8_192).read_to_end(&mut start)?;
@@ -109,9 +110,10 @@ fn add_file(
         Vec::new()
     });
     inputs.push(Input { name, path: path.to_owned(), format, _unpacked: unpacked });
-    entries
-        .into_iter()
-        .try_for_each(|(name, entry)| add_file(name, &entry.to_path_buf(), Some(entry), depth + 1, inputs))
+    entries.into_iter().try_for_each(|(name, entry)| {
+        let path = entry.to_path_buf();
+        add_file(name, &path, Some(entry), depth + 1, inputs)
+    })
 }
 
 fn format_of(start: &[u8], path: &Path) -> Result<Format> {

@@ -78,7 +78,7 @@ impl ImportedFile {
         let sent = (!self.sent_to.is_empty()).then(|| format!("recorded as sent to {}", self.sent_to.join(" and ")));
         let parts: Vec<_> =
             self.already_imported.then(|| "imported before".to_owned()).into_iter().chain(counts).chain(sent).collect();
-        format!("{}: {}", self.name, if parts.is_empty() { "nothing in it".to_owned() } else { parts.join(", ") })
+        format!("{}: {}", self.name, if parts.is_empty() { "nothing new".to_owned() } else { parts.join(", ") })
     }
 }
 

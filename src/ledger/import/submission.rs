@@ -380,7 +380,7 @@ fn read_entry(transaction: &crate::cwr::Transaction, origin: &Origin) -> Entry {
         _ => {
             entry.work = read_work(&transaction.records, &mut entry.findings);
             entry.work.as_told_to(origin.society);
-            entry.work.estimate_authorship();
+            entry.work.estimate_authorship(crate::model::Atlas::on(origin.header.created.date()));
         }
     }
     entry

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use chrono::NaiveDate;
 
 pub use conflicts::check_agreement;
-pub use explain::{Line, explain};
+pub use explain::explain;
 
 use super::{
     Agreement, Atlas, Countries, Finding, Fraction, Party, PartyKey, PerRight, Right, Share, SocietyCode, TooFine,

@@ -1,0 +1,51 @@
+//! The ledger from the command line, on the database that `support` chooses.
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod agreements;
+mod answers;
+mod cycle;
+mod damage;
+mod history;
+mod iswcs;
+mod queries;
+mod safety;
+mod spreadsheets;
+mod tracks;
+
+use support::{Desk, Result, project};
+
+/// The example catalogue without its unfinished work, and one recipient, 052.
+fn catalogue(version: &str) -> Result<Desk> {
+    let desk = Desk::harbor()?;
+    desk.ok(&format!("recipient add 052 --cwr {version}"))?;
+    desk.ok(&format!("import '{}' '{}'", project("examples/works.csv"), project("examples/agreements.csv")))?;
+    desk.ok("work remove HBR-0006")?;
+    Ok(desk)
+}
+
+/// Exports into a new folder, and gives the types of the transactions written.
+fn export(desk: &Desk, folder: &str) -> Result<Vec<String>> {
+    desk.ok(&format!("export --out {folder}"))?;
+    let headers = ["WRK", "DRW", "NWR", "REV", "LIC", "ISR"];
+    let kinds = desk.lines(folder)?.into_iter().map(|line| line.chars().take(3).collect::<String>());
+    Ok(kinds.filter(|kind| headers.contains(&kind.as_str())).collect())
+}
+
+/// Plays the society for each file of a folder, and imports its answers.
+fn answer(desk: &Desk, folder: &str, options: &str) -> Result {
+    for file in desk.files(folder)? {
+        desk.ok(&format!("answer '{}' {options} --out {folder}-answers", file.display()))?;
+    }
+    desk.ok(&format!("import {folder}-answers")).map(drop)
+}
+
+fn states(desk: &Desk) -> Result<Vec<String>> {
+    desk.rows("SELECT work_number, state FROM v_registrations ORDER BY work_number, recipient, society")
+}
+
+/// What each controlled party collects of each work in each country.
+const COLLECTION: &str = "SELECT work_number, upper(party_name), country, CAST(round(sum(pr_share) * 100) AS INTEGER),
+    CAST(round(sum(mr_share) * 100) AS INTEGER) FROM v_shares WHERE controlled = 1 AND pr_share + mr_share > 0
+    GROUP BY 1, 2, 3 ORDER BY 1, 2, 3";

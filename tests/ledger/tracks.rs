@@ -1,0 +1,98 @@
+//! PhonoNet track files, and their way to works and societies.
+
+use crate::support::{Desk, Result, Seeded, project, sample};
+use crate::{catalogue, export};
+
+const TRACKS: &str =
+    "SELECT barcode, disc, track, subtrack, title, isrc, duration_seconds FROM v_tracks ORDER BY 1, 2, 3, 4";
+
+#[test]
+fn the_standards_example_reads_and_writes() -> Result {
+    let Some(file) = sample("phononet/annex-1.txt") else { return Ok(()) };
+    let (desk, copy) = (Desk::harbor()?, Desk::harbor()?);
+    desk.ok(&format!("import '{file}'"))?;
+    assert_eq!(desk.rows("SELECT count(DISTINCT barcode), count(*) FROM v_tracks")?, ["2,17"]);
+    desk.ok("release export --out tracks.txt")?;
+    copy.ok(&format!("import '{}/tracks.txt'", desk.folder.display()))?;
+    assert_eq!(copy.rows(TRACKS)?, desk.rows(TRACKS)?);
+    Ok(())
+}
+
+#[test]
+fn any_encoding_gives_the_same_bytes_back() -> Result {
+    let original = std::fs::read(project("examples/tracks.txt"))?;
+    let text: String = original
+        .iter()
+        .map(|&byte| match byte {
+            0x84 => 'ä',
+            0x94 => 'ö',
+            _ => char::from(byte),
+        })
+        .collect();
+    let mut written = Vec::new();
+    for variant in [original, text.replace("\r\n", "\n").into(), text.chars().map(|letter| letter as u8).collect()] {
+        let desk = Desk::harbor()?;
+        desk.write("in.txt", variant)?;
+        desk.ok("import in.txt")?;
+        assert!(desk.ok("release show 4006381333931")?.contains("Fährhaus"));
+        desk.ok("release export --out out.txt")?;
+        written.push(std::fs::read(desk.folder.join("out.txt"))?);
+    }
+    assert!(written.iter().all(|bytes| *bytes == written[0] && bytes.contains(&0x94)));
+    Ok(())
+}
+
+#[test]
+fn a_confirmed_track_goes_out_as_a_revision_or_a_licence() -> Result {
+    for (licences, kind, wanted) in [("no", "works", "WRK"), ("yes", "licences", "LIC")] {
+        let desk = catalogue("3.0")?;
+        desk.ok(&format!("recipient edit 052 --licences {licences}"))?;
+        export(&desk, "a")?;
+        desk.ok(&format!("import '{}'", project("examples/tracks.txt")))?;
+        assert_eq!(desk.rows("SELECT count(work_number) FROM v_tracks")?, ["0"], "a title links nothing by itself");
+        desk.ok("match --above 80")?;
+        assert_eq!(desk.rows("SELECT work_number FROM v_tracks WHERE work_number IS NOT NULL")?, ["HBR-0001"]);
+        desk.ok(&format!("export --kind {kind} --out b"))?;
+        assert_eq!(desk.lines("b")?.iter().filter(|line| line.starts_with(wanted)).count(), 1);
+        assert!(desk.lines("b")?.iter().any(|line| line.contains("QZHBR2600101")));
+        assert_eq!(export(&desk, "c")?, [""; 0]);
+    }
+    Ok(())
+}
+
+/// 200 works share 20 titles. Each track spells its work's title in one of five ways, and credits its composer.
+#[test]
+fn look_alike_titles_find_the_right_work() -> Result {
+    let (desk, mut random) = (Desk::harbor()?, Seeded(7));
+    let mut sheet = String::from("work_number,title,writer_first_name,writer_last_name,writer_share\n");
+    let mut file = String::from("00700010018999LANTERN\r\n0070002001PHONOTRACK\r\n0000000000\r\n");
+    file += "0070005002899940063813339310000000000002Various\r\n";
+    for track in 1..=200 {
+        let title = format!(
+            "{} {}",
+            ["Grüne", "Blue", "Last", "Lost"][track % 4],
+            ["Angel", "Angels", "Night", "Light", "Nights"][track % 5]
+        );
+        let name: String = (0..8).map(|_| char::from(b'a' + random.below(26) as u8)).collect();
+        sheet += &format!("{track},{title},Ann,{name},100\n");
+        let spelt = title.replace('ü', "ue");
+        let spellings = [
+            spelt.to_uppercase(),
+            format!("{spelt} (Live)"),
+            format!("{spelt} - Remix"),
+            title.replace('ü', "u"),
+            spelt,
+        ];
+        file += &format!("0070005003899940063813339310101{track:03}000003{}\r\n", spellings[random.below(5)]);
+        file += &format!("0070005004899940063813339310101{track:03}000104401{name}, Ann\r\n");
+    }
+    desk.write("works.csv", sheet)?;
+    desk.write("tracks.txt", file + "0000000001\r\n")?;
+    desk.ok("import works.csv tracks.txt")?;
+    assert_eq!(desk.rows("SELECT count(work_number) FROM v_tracks")?, ["0"]);
+    desk.ok("match --above 60")?;
+    let links =
+        "SELECT count(work_number), count(CASE WHEN work_number = CAST(track AS TEXT) THEN 1 END) FROM v_tracks";
+    assert_eq!(desk.rows(links)?, ["200,200"]);
+    Ok(())
+}
