@@ -162,7 +162,7 @@ impl Answerer<'_> {
             let mut record = self.opening(answer, kind.code(), (transaction.group, transaction.index), status)?;
             record.set(Field::Title, &self.writable(header.get(Field::Title)));
             record.set(Field::WorkNumber, number);
-            if kind.is_registration() && grave.is_empty() && self.round != "ACK1" {
+            if kind.is_registration() && !matches!(status, "RJ" | "NP") && self.round != "ACK1" {
                 record.set(Field::RecipientWorkNumber, &format!("{}{serial:09}", self.options.sender));
             }
             let allocated = Iswc::with_check_digit(serial).filter(|_| status == "FA");

@@ -76,3 +76,17 @@ fn a_file_comes_back_byte_for_byte_and_can_be_voided() -> Result {
     assert_eq!(export(&desk, "b")?, ["WRK"; 5]);
     Ok(())
 }
+
+#[test]
+fn a_rejected_file_returns_its_works_to_due() -> Result {
+    let desk = catalogue("3.0")?;
+    export(&desk, "a")?;
+    let file = &desk.files("a")?[0];
+    let mut bytes = std::fs::read(file)?;
+    let last_digit = bytes.iter().rposition(u8::is_ascii_digit).ok_or("no trailer")?;
+    bytes[last_digit] ^= 1;
+    std::fs::write(file, bytes)?;
+    answer(&desk, "a", "--as 052")?;
+    assert_eq!(export(&desk, "b")?, ["WRK"; 5]);
+    desk.ok("verify").map(drop)
+}

@@ -67,3 +67,25 @@ fn no_mutation_crashes_a_reader() -> Result {
     }
     Ok(())
 }
+
+fn zip_of(name: &str, content: &[u8]) -> Result<Vec<u8>> {
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    zip.start_file(name, zip::write::SimpleFileOptions::default())?;
+    std::io::Write::write_all(&mut zip, content)?;
+    Ok(zip.finish()?.into_inner())
+}
+
+#[test]
+fn a_zip_stays_within_its_folder_and_its_limits() -> Result {
+    let (desk, sheet) = (Desk::harbor()?, b"title,writer_last_name,writer_share\nAngel,Quill,100\n");
+    desk.write("a.zip", zip_of("../x.csv", sheet)?)?;
+    desk.ok("import a.zip")?;
+    assert_eq!(desk.rows("SELECT name FROM v_files")?, ["x.csv"]);
+    let nested = (0..4).try_fold(sheet.to_vec(), |inner, _| zip_of("inner.zip", &inner))?;
+    for (bytes, cause) in [(nested, "zip"), (zip_of("big.csv", &vec![b'0'; 80 << 20])?, "250")] {
+        desk.write("b.zip", bytes)?;
+        let refusal = desk.exits(1, "import b.zip")?.err;
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+    Ok(())
+}

@@ -45,3 +45,18 @@ fn verify_finds_a_row_changed_behind_its_back() -> Result {
     assert!(format!("{}{}", found.out, found.err).contains("HBR-0001"), "{found:?}");
     Ok(())
 }
+
+/// A cap on the size of files stands in for a full disk: both make a write fail part-way.
+#[test]
+fn a_write_that_fails_loses_nothing() -> Result {
+    let mut desk = Desk::empty()?;
+    desk.database = "old.db".into();
+    desk.write("old.db", std::fs::read(project("tests/fixtures/format-1.db"))?)?;
+    let rows: String = (0..3_000).map(|number| format!("Song {number},Writer {number},100\n")).collect();
+    desk.write("many.csv", format!("title,writer_last_name,writer_share\n{rows}"))?;
+    let script = "trap '' XFSZ; ulimit -f 600; exec \"$0\" import many.csv";
+    let failed = crate::support::finish(desk.program("bash").args(["-c", script, crate::support::PROGRAM]))?;
+    assert!(failed.code == Some(1) && failed.err.contains("disk"), "{failed:?}");
+    assert_eq!(desk.rows("SELECT count(*) FROM v_works")?, ["6"]);
+    desk.ok("verify").map(drop)
+}

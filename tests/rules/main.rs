@@ -8,6 +8,9 @@
 mod compose;
 mod manual;
 mod program;
+mod round_trip;
+#[path = "../support/mod.rs"]
+pub mod support;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;

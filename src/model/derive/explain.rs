@@ -77,8 +77,9 @@ pub fn explain(claim: &Work, country: Territory, atlas: &Atlas) -> Vec<Line> {
             let depth = if index == 0 { usize::from(cited.is_some()) } else { lines[first + above].depth + 1 };
             let role = link.role.unwrap_or(PublisherRole::E).name();
             let mut line = line(depth, link.publisher.full_name(), role, link.controlled, &link.holding, &link.terms);
-            line.agreement =
-                line.agreement.or(cited.filter(|_| index == 0).and_then(|terms| terms.agreement_number.clone()));
+            // A chain's own agreement is its first writer's, so it says nothing of the next.
+            let own = line.agreement.take().filter(|_| !repeated);
+            line.agreement = own.or(cited.filter(|_| index == 0).and_then(|terms| terms.agreement_number.clone()));
             lines.push(Line {
                 chain: Some(place + 1),
                 repeated,
