@@ -1,4 +1,4 @@
-//! Times each step on generated catalogues, beside two baselines: `cargo bench -- [WORKS…]`.
+//! Times each step on generated catalogues, beside two baselines: `cargo bench --bench scale -- [heavy] [WORKS…]`.
 //!
 //! docs/performance.md has the method. Peak memory is read from /proc, so it needs Linux.
 
@@ -17,10 +17,11 @@ use support::{Desk, Result, Seeded, project};
 
 fn main() -> Result {
     let mut sizes: Vec<usize> = env::args().filter_map(|argument| argument.parse().ok()).collect();
+    let heavy = env::args().any(|argument| argument == "heavy");
     if sizes.is_empty() {
-        sizes = vec![10_000, 100_000, 1_000_000];
+        sizes = if heavy { vec![1_000] } else { vec![1_000, 10_000, 100_000, 1_000_000] };
     }
-    sizes.into_iter().try_for_each(cycle)
+    sizes.into_iter().try_for_each(|works| cycle(works, heavy))
 }
 
 /// Works of one to four writers, a quarter of the co-writers other people's.
@@ -35,6 +36,26 @@ fn sheet(works: usize) -> Result<String> {
             let ours = if writer > 0 && random.below(4) == 0 { "no" } else { "yes" };
             writeln!(text, "W{work},{title},3:30,Writer {},052,1/{writers},{ours}", first + writer)?;
         }
+    }
+    Ok(text)
+}
+
+/// Works by the same four writers, whose deals differ in every country: about 1,000 territory rows a work.
+fn heavy_sheet(desk: &Desk, works: usize) -> Result<String> {
+    let probe = Desk::harbor()?;
+    probe.ok("work add --title Probe --writer Writer:100")?;
+    let mut deals = String::from("agreement_number,type,assignor,acquirer,territories,pr_share,mr_share,sr_share\n");
+    for (place, country) in probe.rows("SELECT DISTINCT country FROM v_shares ORDER BY 1")?.iter().enumerate() {
+        for writer in 0..4 {
+            let share = 10.0 + place as f64 / 5.0;
+            writeln!(deals, "{country}{writer},original,Writer {writer},Harbor Songs,{country},{share:.1},100,100")?;
+        }
+    }
+    desk.write("deals.csv", deals)?;
+    desk.ok("import deals.csv")?;
+    let mut text = String::from("work_number,title,writer_last_name,writer_society,writer_share\n");
+    for row in 0..works * 4 {
+        writeln!(text, "W{0},River {0},Writer {1},052,25", row / 4, row % 4)?;
     }
     Ok(text)
 }
@@ -131,11 +152,11 @@ fn pages(desk: &Desk) -> Result {
     timed
 }
 
-fn cycle(works: usize) -> Result {
+fn cycle(works: usize, heavy: bool) -> Result {
     println!("\n{works} works");
     let desk = Desk::harbor()?;
     let step = |step: &str, line: &str| measure(step, &mut desk.command(line));
-    desk.write("works.csv", sheet(works)?)?;
+    desk.write("works.csv", if heavy { heavy_sheet(&desk, works)? } else { sheet(works)? })?;
     step("import spreadsheet", "import works.csv")?;
     if !desk.database.starts_with("postgres") {
         bare_sqlite(&desk)?;
@@ -144,6 +165,7 @@ fn cycle(works: usize) -> Result {
     step("first export", "export --out out")?;
     let file = desk.files("out")?.pop().ok_or("nothing was exported")?;
     step("check", "check out")?;
+    println!("the file has {} MB", fs::metadata(&file)?.len() >> 20);
     if let Ok(python) = env::var("CWR_LEDGER_TEST_PYTHON") {
         let mut peer = desk.program(python);
         measure("baseline: music-metadata-edi", peer.args([&project("scripts/peers.py"), "edi"]).arg(&file))?;

@@ -90,3 +90,30 @@ fn an_agreement_finds_its_writer_by_last_name() -> Result {
     assert_eq!(desk.rows(share)?, ["25"]);
     Ok(())
 }
+
+/// A recipient's setting that changes and changes back makes the ledger compare every work again.
+#[test]
+fn the_incremental_diff_equals_the_full_one() -> Result {
+    let (desk, mut random) = (catalogue("3.0")?, crate::support::Seeded(5));
+    desk.ok("recipient add 035 --cwr 2.2 --territories DE")?;
+    for round in 0..16 {
+        let work = 1 + random.below(5);
+        desk.ok(&match random.below(7) {
+            0 => format!("work edit HBR-000{work} --title 'Take {round}'"),
+            1 => format!("party edit {} --society {}", ["Vale", "Renn", "Orr"][work % 3], ["079", "021"][round % 2]),
+            2 => format!("agreement edit SUB-DE --territories '{}'", ["DE", "AT CH", "DE FR"][work % 3]),
+            3 => format!("agreement edit QUILL-CO --pr-share {}", work * 10),
+            4 => format!("recipient edit 035 --territories {}", ["DE", "US"][work % 2]),
+            _ => "export --out out".to_owned(),
+        })?;
+        let diff = format!("diff --json {}", ["", "--on 2041-01-01"][round % 2]);
+        let incremental = desk.ok(&diff)?;
+        for (code, version) in [("052", "3.0"), ("035", "2.2")] {
+            desk.ok(&format!("recipient edit {code} --cwr 2.1"))?;
+            desk.ok("diff")?;
+            desk.ok(&format!("recipient edit {code} --cwr {version}"))?;
+        }
+        assert_eq!(desk.ok(&diff)?, incremental, "round {round}");
+    }
+    Ok(())
+}

@@ -52,3 +52,30 @@ fn the_database_adds_updates_and_deletes() -> Result {
     assert_eq!(desk.rows(state)?, ["retracted"]);
     desk.ok("verify").map(drop)
 }
+
+/// The file has the misprints of the document's samples, and a field that we do not know.
+#[test]
+fn a_notified_merge_archives_the_old_iswc_and_its_task_is_answered() -> Result {
+    let desk = catalogue("3.0")?;
+    desk.ok("recipient add 315 --agency 052")?;
+    desk.ok("export --to 315 --out a")?;
+    answer(&desk, "a", "--as 315")?;
+    let old = iswc(&desk)?;
+    let notice = r#"{"fileHeader": {"submittingAgency": "315", "sunmittingSourcedb": 315,
+        "fileCreationDateTime": "2099-01-02 10:00:00", "receivingAgency": "052"},
+      " notifications": [{"submissionId": 1, "originalFileCreationDateTime": "2099-01-01T10:00:00.000Z",
+        "originalSubmissionId": 7, "originalTransactionType": "MergeSubmission", "preferredIswc": "T1234567894",
+        "agency": "052", "sourcedb": 52, "workcode": "HBR-0003", "processingDate": "2099-01-02T10:00:00.000Z",
+        "transactionStatus": "FullyAccepted", "workflowTaskId": 4711, "workflowStatus": 0, "colour": "green"}]}"#;
+    desk.write("notice.json", notice)?;
+    desk.ok("import notice.json")?;
+    assert_eq!(iswc(&desk)?, "T1234567894");
+    assert!(desk.ok(&format!("work list {old}"))?.contains("HBR-0003"));
+    assert!(desk.ok("status")?.contains("4711"));
+    desk.ok("iswc approve 4711")?;
+    desk.ok("export --to 315 --out b")?;
+    desk.ok("check b")?;
+    let sent = desk.lines("b")?.concat();
+    assert!(sent.contains("updateWorkflowTasks") && sent.contains("4711"), "{sent}");
+    Ok(())
+}

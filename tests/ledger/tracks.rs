@@ -96,3 +96,25 @@ fn look_alike_titles_find_the_right_work() -> Result {
     assert_eq!(desk.rows(links)?, ["200,200"]);
     Ok(())
 }
+
+/// The arrangement of tracks and subtracks is that of the standard's annex 2.
+#[test]
+fn movements_that_span_tracks_belong_to_their_work() -> Result {
+    let desk = Desk::harbor()?;
+    let mut file = String::from("00700010018999LANTERN\r\n0070002001PHONOTRACK\r\n0000000000\r\n");
+    file +=
+        "0070005002899940063813339310000000000002Suites\r\n0070005004899940063813339310000000000104401Quill, Mara\r\n";
+    for (first, title) in [(1, "Harbor Suite"), (4, "River Suite")] {
+        desk.ok(&format!("work add --number W{first} --title '{title}' --writer 'Mara Quill:100'"))?;
+        file += &format!("0070005003899940063813339310101{first:03}000003{title}\r\n");
+        for (part, name) in (1..).zip(["Allegro", "Largo", "Presto"]) {
+            file += &format!("0070005003899940063813339310101{:03}{part:02}0003{part}. {name}\r\n", first + part - 1);
+        }
+    }
+    desk.write("tracks.txt", file + "0000000001\r\n")?;
+    desk.ok("import tracks.txt")?;
+    desk.ok("match --above 80")?;
+    let links = "SELECT work_number, count(*), max(track) FROM v_tracks WHERE subtrack > 0 GROUP BY 1 ORDER BY 1";
+    assert_eq!(desk.rows(links)?, ["W1,3,3", "W4,3,6"]);
+    Ok(())
+}

@@ -11,6 +11,7 @@ mod browser;
 mod console;
 mod crash;
 mod daemon;
+mod routine;
 mod society;
 mod sync;
 mod web;
