@@ -114,9 +114,9 @@ fn unsuited(recipient: &StoredRecipient, kind: ExportKind) -> Option<Error> {
             .with_hint("see `recipient edit --paused no`"),
         ExportKind::Works => return None,
         ExportKind::Iswc if settings.cwr.is_none() => return None,
-        _ if settings.cwr != Some(Version::V3_0) => {
-            Error::refused(format_args!("{label} does not take CWR 3.0, which alone has {kind} transactions"))
-        }
+        _ if settings.cwr != Some(Version::V3_0) => Error::refused(format_args!(
+            "{label} does not take CWR 3.0, which alone has ISWC requests and licence reports"
+        )),
         ExportKind::Licences if !settings.licences => {
             Error::refused(format_args!("{label} gets recordings in revisions"))
                 .with_hint("change that with `recipient edit --licences yes`")

@@ -278,7 +278,7 @@ impl Ledger {
 }
 
 fn default_actor() -> String {
-    ["CWR_LEDGER_USER", "USER", "USERNAME"]
+    ["CWR_LEDGER_USER", "USER", "LOGNAME", "USERNAME"]
         .iter()
         .find_map(|name| std::env::var(name).ok().filter(|name| !name.is_empty()))
         .unwrap_or_else(|| "unknown".to_owned())

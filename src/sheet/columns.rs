@@ -121,7 +121,11 @@ impl Layout {
             let mapped = options.map.iter().find(|(theirs, _)| fold(theirs) == fold(heading)).map(|(_, ours)| ours);
             meaning(mapped.unwrap_or(heading), kind).map(|(column, group)| (column, group, place))
         };
-        Self { kind, line, headings: cells.to_vec(), places: cells.iter().enumerate().filter_map(place).collect() }
+        // A column that the map leaves out counts as having no heading, so it is not reported as unused.
+        let is_left_out =
+            |heading: &str| options.map.iter().any(|(theirs, ours)| ours.is_empty() && fold(theirs) == fold(heading));
+        let headings = cells.iter().map(|cell| if is_left_out(cell) { String::new() } else { cell.clone() }).collect();
+        Self { kind, line, headings, places: cells.iter().enumerate().filter_map(place).collect() }
     }
 
     fn is_plausible(&self) -> bool {

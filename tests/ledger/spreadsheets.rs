@@ -71,3 +71,14 @@ fn the_wide_layout_gives_what_its_cells_say() -> Result {
     }
     Ok(())
 }
+
+#[test]
+fn a_map_names_columns_and_leaves_some_out() -> Result {
+    let desk = Desk::harbor()?;
+    desk.write("w.csv", "Opus,Who,Cut,Notes,Shelf\nAngel,Quill,100,old,B2\n")?;
+    desk.write("map.txt", "Opus,title\nWho,writer_last_name\nCut,writer_share\nNotes,\n")?;
+    let warnings = desk.exits(0, "import w.csv --map map.txt")?.err;
+    assert!(warnings.contains("Shelf") && !warnings.contains("Notes"), "{warnings}");
+    assert_eq!(desk.rows(WRITERS)?, ["Angel,Quill,10000,1"]);
+    Ok(())
+}

@@ -74,16 +74,19 @@ pub fn walk_file(
     let mut rejected = 0;
     let read = |send: &mut dyn FnMut(Vec<Checked>) -> Result<()>| {
         let (mut frame, mut batch) = (Frame::new(context), Batcher::default());
-        let mut next = first;
+        let (mut next, mut is_last) = (first, false);
         while let Some(part) = next {
-            let is_last = part.is_err();
+            is_last = part.is_err();
             frame.report.findings.extend(parts.take_warnings());
             let transaction = frame.take(part)?;
             let weight = transaction.as_ref().map_or(1, |transaction| transaction.records.len());
             batch.push(frame.checked(transaction), weight).map_or(Ok(()), &mut *send)?;
             next = if is_last { None } else { parts.next() };
         }
-        frame.finish();
+        // Nothing is known about the end of a file that could not be read to its end.
+        if !is_last {
+            frame.finish();
+        }
         send(batch.rest())?;
         send(vec![frame.checked(None)])?;
         Ok(frame.summary)
