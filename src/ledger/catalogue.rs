@@ -51,6 +51,12 @@ impl Session<'_> {
     /// Saves those works that differ from what is stored, and gives each one's key.
     pub fn save_works(&mut self, savings: Vec<Saving>) -> Result<Vec<(Id, Saved)>> {
         self.flush_parties()?;
+        let mut results = Vec::new();
+        in_portions(savings, |portion| self.save_portion(portion, &mut results)).map(|()| results)
+    }
+
+    /// Gives the number of territory rows that it derived.
+    fn save_portion(&mut self, savings: Vec<Saving>, results: &mut Vec<(Id, Saved)>) -> Result<usize> {
         let (deals, mut new_ids) = (self.deals()?, self.db.unused_id(Entity::Work)?..);
         let numbered = savings.into_iter().map(|saving| {
             (saving.before.as_ref().map_or_else(|| new_ids.next().unwrap_or(0), |stored| stored.id), saving)
@@ -74,7 +80,7 @@ impl Session<'_> {
                 )),
             )
         });
-        let (mut results, mut works, mut changes) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut works, mut changes) = (Vec::new(), Vec::new());
         for (id, prepared) in prepared {
             let Some((work, before, digest)) = prepared else {
                 results.push((id, Saved::Unchanged));
@@ -89,7 +95,7 @@ impl Session<'_> {
             self.db.save_works(&works, &self.directory, self.owner.tick)?;
             self.db.insert_changes(changes)?;
         }
-        Ok(results)
+        Ok(works.iter().map(|work| rows_of(&work.claim)).sum())
     }
 
     /// Works the chains of these works out again, and has the diff look at them.
@@ -98,8 +104,11 @@ impl Session<'_> {
         self.for_works("Working out shares", ids, |session, mut works| {
             let deals = session.deals()?;
             works.retain(|stored| !stored.work.fixed_chains);
-            let claims = parallel::map(works, |stored| (stored.id, derived(&deals, &stored.work)));
-            session.db.save_claims(&claims, &session.directory)
+            in_portions(works, |works| {
+                let claims = parallel::map(works, |stored| (stored.id, derived(&deals, &stored.work)));
+                session.db.save_claims(&claims, &session.directory)?;
+                Ok(claims.iter().map(|(_, claim)| rows_of(claim)).sum())
+            })
         })?;
         self.db.touch_works(ids, self.owner.tick)
     }
@@ -165,6 +174,20 @@ impl Session<'_> {
             &agreements.values().filter(|deal| phase(deal, previous) != phase(deal, day)).collect::<Vec<_>>(),
         )
     }
+}
+
+fn rows_of(claim: &Option<Work>) -> usize {
+    claim.iter().flat_map(Work::holdings).map(|holding| holding.rows.len()).sum()
+}
+
+/// A short entry can derive a thousand rows, so each portion is sized by the rows that the one before it gave.
+fn in_portions<T>(items: Vec<T>, mut each: impl FnMut(Vec<T>) -> Result<usize>) -> Result<()> {
+    let (mut items, mut size) = (items.into_iter(), 16);
+    while items.len() > 0 {
+        let rows = each(items.by_ref().take(size).collect())?;
+        size = (size * 20_000 / rows.max(1)).clamp(1, 1_000);
+    }
+    Ok(())
 }
 
 fn derived(deals: &Deals, work: &Work) -> Option<Work> {

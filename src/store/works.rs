@@ -164,10 +164,7 @@ impl Db {
 
     /// Cuts these keys into runs whose works fit in memory together, however many territory rows they have.
     pub fn runs<'a>(&mut self, ids: &'a [Id]) -> Result<Vec<&'a [Id]>> {
-        let sql = format!(
-            "SELECT s.work_id, count(*) FROM works w JOIN shares s ON s.work_id = w.id WHERE w.id IN ({}) AND w.fixed_chains = 1 GROUP BY s.work_id",
-            list(ids)
-        );
+        let sql = format!("SELECT work_id, count(*) FROM shares WHERE work_id IN ({}) GROUP BY work_id", list(ids));
         let (weights, mut total) = (self.rows::<(Id, u64)>(&sql, ())?.into_iter().collect::<HashMap<_, _>>(), 0);
         let is_full = |id: &Id| {
             total = if total >= 20_000 { 0 } else { total } + weights.get(id).unwrap_or(&0);
