@@ -17,6 +17,8 @@ const POSTGRES_MIGRATIONS: EmbeddedMigrations = embed_migrations!("migrations/po
 /// The first half of our advisory locks' keys on PostgreSQL: "CWR" in ASCII.
 const LOCKS: i32 = 0x43_57_52;
 const WAIT_FOR_LOCK: &str = "PRAGMA busy_timeout = 3600000;";
+/// PostgreSQL keeps the plans that it made for foreign keys while a table was small, and would scan it once it has grown.
+const BEGIN_BY_INDEX: &str = "BEGIN; SET LOCAL enable_seqscan = off";
 
 #[derive(Clone)]
 pub enum Location {
@@ -256,7 +258,7 @@ impl Db {
     fn begin_writing_sql(&self) -> String {
         match self {
             Self::Sqlite(_) => "BEGIN IMMEDIATE".to_owned(),
-            Self::Postgres(_) => format!("BEGIN; SELECT pg_advisory_xact_lock({LOCKS}, 0)"),
+            Self::Postgres(_) => format!("{BEGIN_BY_INDEX}; SELECT pg_advisory_xact_lock({LOCKS}, 0)"),
         }
     }
 
@@ -287,7 +289,7 @@ impl Db {
             Self::Postgres(_) => {
                 let may_write =
                     "has_table_privilege('ledger', 'UPDATE') AND NOT current_setting('transaction_read_only')::boolean";
-                self.script("BEGIN")?;
+                self.script(BEGIN_BY_INDEX)?;
                 self.count(&format!("SELECT CASE WHEN {may_write} THEN pg_try_advisory_xact_lock({LOCKS}, 0) END"), ())?
                     == 1
             }
