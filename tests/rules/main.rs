@@ -18,8 +18,7 @@ use std::path::{Path, PathBuf};
 
 use compose::Draft;
 use program::Finding;
-
-type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+use support::Result;
 
 const VERSIONS: [&str; 3] = ["3.0", "2.2", "2.1"];
 

@@ -40,7 +40,7 @@ fn members(command: &mut Command) -> Result<Vec<(String, String)>> {
 }
 
 pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_cwr-ledger"));
+    let mut command = Command::new(crate::support::PROGRAM);
     command.arg("check");
     command
 }
