@@ -1,5 +1,17 @@
 //! The `cwr-ledger` program.
 
+/// Records are made on one thread and freed on another, which takes the system's allocator a quarter of a large import.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
+    use libsqlite3_sys::{SQLITE_CONFIG_MEMSTATUS, SQLITE_CONFIG_MULTITHREAD, sqlite3_config};
+    // Rust's types keep each connection to one thread at a time, so SQLite need not lock around every call. The
+    // setting holds for the whole process, and is therefore the program's to make and not the library's.
+    // SAFETY: no other thread exists yet, and SQLite has not been initialised.
+    unsafe {
+        sqlite3_config(SQLITE_CONFIG_MULTITHREAD);
+        sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+    }
     cwr_ledger::run(std::env::args_os())
 }

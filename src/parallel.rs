@@ -9,18 +9,31 @@ static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism()
 
 /// Applies `work` to every item.
 pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
-    if items.len() < 8 || *CORES == 1 {
-        return items.into_iter().map(work).collect();
-    }
+    map_during(items, work, || ()).0
+}
+
+/// As `map`, but this thread first does `meanwhile`, such as a write to the database, and then helps with what is left.
+pub fn map_during<T: Send, U: Send, R>(
+    items: Vec<T>,
+    work: impl Fn(T) -> U + Sync,
+    meanwhile: impl FnOnce() -> R,
+) -> (Vec<U>, R) {
+    let helpers = if items.len() < 8 { 0 } else { *CORES - 1 };
+    let share = items.len().div_ceil(*CORES * 16);
     let mut results: Vec<Option<U>> = items.iter().map(|_| None).collect();
     let queue = Mutex::new(items.into_iter().zip(&mut results));
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = || std::iter::from_fn(next).for_each(|(item, slot)| *slot = Some(work(item)));
-    thread::scope(|scope| {
-        (1..*CORES).for_each(|_| drop(scope.spawn(drain)));
+    let next = || {
+        let taken: Vec<_> = queue.lock().unwrap_or_else(PoisonError::into_inner).by_ref().take(share).collect();
+        Some(taken).filter(|taken| !taken.is_empty())
+    };
+    let drain = || std::iter::from_fn(next).flatten().for_each(|(item, slot)| *slot = Some(work(item)));
+    let other = thread::scope(|scope| {
+        (0..helpers).for_each(|_| drop(scope.spawn(drain)));
+        let other = meanwhile();
         drain();
+        other
     });
-    results.into_iter().flatten().collect()
+    (results.into_iter().flatten().collect(), other)
 }
 
 /// Runs `produce` on another thread, one batch ahead of `consume`. The first error of either ends both.

@@ -154,11 +154,24 @@ impl<R: BufRead> Parts<R> {
         }
     }
 
+    /// The bytes up to and with the next line end, or one more than a line may have.
+    fn next_bytes(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        match self.input.fill_buf().ok().and_then(|ahead| Some(&ahead[..=memchr::memchr(b'\n', ahead)?])) {
+            Some(line) => {
+                bytes = line.to_vec();
+                self.input.consume(bytes.len());
+            }
+            None => _ = self.input.by_ref().take(LONGEST_LINE as u64 + 1).read_until(b'\n', &mut bytes)?,
+        }
+        Ok(bytes)
+    }
+
     /// The next line that is not empty.
     fn read_line(&mut self) -> Result<Option<Line>> {
         loop {
-            let mut bytes = Vec::new();
-            let length = self.input.by_ref().take(LONGEST_LINE as u64 + 1).read_until(b'\n', &mut bytes)?;
+            let mut bytes = self.next_bytes()?;
+            let length = bytes.len();
             if length == 0 {
                 return Ok(None);
             }
@@ -187,7 +200,7 @@ impl<R: BufRead> Parts<R> {
 
     fn layout(&mut self, line: &Line) -> Option<&'static Layout> {
         let code = line.bytes.first_chunk::<3>()?.map(|byte| byte.to_ascii_uppercase());
-        let kind = RecordType::from_code(std::str::from_utf8(&code).ok()?)?;
+        let kind = RecordType::from_code(code)?;
         // Files labelled 2.1 are seen to carry the records that 2.2 added.
         self.version.layout(kind).or_else(|| Version::V2_2.layout(kind).filter(|_| self.version.is_v2()))
     }

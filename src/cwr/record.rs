@@ -67,7 +67,7 @@ impl Record {
 
     /// What a detail or transaction header says, without its type and sequence numbers or the blanks at its end.
     pub fn content(&self) -> &str {
-        self.text.get(self.span(2).end..).unwrap_or("").trim_ascii_end()
+        without_padding(self.text.get(self.span(2).end..).unwrap_or(""))
     }
 
     /// Whether the layout has this field.
@@ -95,7 +95,13 @@ impl Record {
     /// The field without blanks around it.
     #[inline]
     pub fn get(&self, field: Field) -> &str {
-        self.raw(field).trim_ascii()
+        trimmed(self.raw(field))
+    }
+
+    /// The field at this place in the layout, without blanks around it.
+    #[inline]
+    pub(super) fn at(&self, place: usize) -> &str {
+        trimmed(self.text.get(self.span(place)).unwrap_or(""))
     }
 
     /// Whether the field holds nothing but blanks or zeros.
@@ -107,8 +113,8 @@ impl Record {
     #[inline]
     pub fn number(&self, field: Field) -> Option<u32> {
         let digits = self.get(field).as_bytes();
-        let next = |number: u32, byte: &u8| number.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)?);
-        if digits.is_empty() { None } else { digits.iter().try_fold(0, next) }
+        let next = |number: u64, byte: &u8| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0'));
+        if (1..20).contains(&digits.len()) { digits.iter().try_fold(0, next)?.try_into().ok() } else { None }
     }
 
     pub fn date(&self, field: Field) -> Option<NaiveDate> {
@@ -226,6 +232,20 @@ impl Record {
             ..Finding::new(severity, message)
         }
     }
+}
+
+/// Most of a CWR file is padding, so it is passed over eight blanks at a time.
+#[inline]
+fn without_padding(mut text: &str) -> &str {
+    while let Some(rest) = text.strip_suffix("        ") {
+        text = rest;
+    }
+    text.trim_ascii_end()
+}
+
+#[inline]
+fn trimmed(text: &str) -> &str {
+    without_padding(text).trim_ascii_start()
 }
 
 #[cfg(test)]

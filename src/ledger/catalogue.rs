@@ -10,13 +10,31 @@ use crate::error::Result;
 use crate::model::derive::Deals;
 use crate::model::{Agreement, Atlas, Party, Work};
 use crate::parallel;
-use crate::store::{Entity, Id, Provenance, SavedWork, StoredWork, search_terms};
+use crate::store::{Change, Entity, Id, Provenance, SavedWork, StoredWork, WorkRows, search_terms};
 
 /// A work to be saved. It has its number, and its parties are the ledger's.
 pub struct Saving {
     pub before: Option<StoredWork>,
     pub work: Work,
     pub provenance: Provenance,
+}
+
+impl Saving {
+    /// The work as it is to be stored, with its line for the history, unless it is stored like that already.
+    fn prepare(self, id: Id, deals: &Deals, blank: &Change) -> Option<(SavedWork, Change)> {
+        let Self { before, mut work, provenance } = self;
+        if !work.fixed_chains {
+            work.clear_chains();
+        }
+        let (old, new) = (before.as_ref().map(|stored| snapshot::of_work(&stored.work)), snapshot::of_work(&work));
+        if old.as_ref() == Some(&new) {
+            return None;
+        }
+        let (terms, old_terms) = (search_terms(&work), before.map(|stored| search_terms(&stored.work)));
+        let claim = derived(deals, &work);
+        let change = Change { entity_id: id, before: old, digest: Some(snapshot::digest(new)), ..blank.clone() };
+        Some((SavedWork { stored: StoredWork { id, work, provenance }, claim, terms, old_terms }, change))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,51 +69,34 @@ impl Session<'_> {
     /// Saves those works that differ from what is stored, and gives each one's key.
     pub fn save_works(&mut self, savings: Vec<Saving>) -> Result<Vec<(Id, Saved)>> {
         self.flush_parties()?;
-        let mut results = Vec::new();
-        in_portions(savings, |portion| self.save_portion(portion, &mut results)).map(|()| results)
-    }
-
-    /// Gives the number of territory rows that it derived.
-    fn save_portion(&mut self, savings: Vec<Saving>, results: &mut Vec<(Id, Saved)>) -> Result<usize> {
         let (deals, mut new_ids) = (self.deals()?, self.db.unused_id(Entity::Work)?..);
         let numbered = savings.into_iter().map(|saving| {
             (saving.before.as_ref().map_or_else(|| new_ids.next().unwrap_or(0), |stored| stored.id), saving)
         });
-        let prepared = parallel::map(numbered.collect(), |(id, Saving { before, mut work, provenance })| {
-            if !work.fixed_chains {
-                work.clear_chains();
-            }
-            let (old, new) = (before.as_ref().map(|stored| snapshot::of_work(&stored.work)), snapshot::of_work(&work));
-            if old.as_ref() == Some(&new) {
-                return (id, None);
-            }
-            let (terms, old_terms) = (search_terms(&work), before.map(|stored| search_terms(&stored.work)));
-            let claim = derived(&deals, &work);
-            (
-                id,
-                Some((
-                    SavedWork { stored: StoredWork { id, work, provenance }, claim, terms, old_terms },
-                    old,
-                    snapshot::digest(new),
-                )),
-            )
-        });
-        let (mut works, mut changes) = (Vec::new(), Vec::new());
-        for (id, prepared) in prepared {
-            let Some((work, before, digest)) = prepared else {
-                results.push((id, Saved::Unchanged));
-                continue;
-            };
-            results.push((id, if before.is_some() { Saved::Changed } else { Saved::Added }));
-            changes
-                .push(crate::store::Change { digest: Some(digest), ..self.change_to(Entity::Work, id, before, None) });
-            works.push(work);
-        }
-        if !works.is_empty() {
-            self.db.save_works(&works, &self.directory, self.owner.tick)?;
-            self.db.insert_changes(changes)?;
-        }
-        Ok(works.iter().map(|work| rows_of(&work.claim)).sum())
+        let (numbered, blank) = (numbered.collect(), self.change_to(Entity::Work, 0, None, None));
+        let (directory, tick, mut results) = (&self.directory, self.owner.tick, Vec::new());
+        let prepare = |send: &mut dyn FnMut((WorkRows, Vec<Change>)) -> Result<()>| {
+            in_portions(numbered, |portion| {
+                let (mut works, mut changes) = (Vec::new(), Vec::new());
+                for (id, saving) in portion {
+                    let Some((work, change)) = saving.prepare(id, &deals, &blank) else {
+                        results.push((id, Saved::Unchanged));
+                        continue;
+                    };
+                    results.push((id, if change.before.is_some() { Saved::Changed } else { Saved::Added }));
+                    works.push(work);
+                    changes.push(change);
+                }
+                if !works.is_empty() {
+                    send((WorkRows::new(&works, directory, tick)?, changes))?;
+                }
+                Ok(works.iter().map(|work| rows_of(&work.claim)).sum())
+            })
+        };
+        parallel::pipeline(prepare, |(rows, changes)| {
+            self.db.save_works(rows).and_then(|()| self.db.insert_changes(changes))
+        })?;
+        Ok(results)
     }
 
     /// Works the chains of these works out again, and has the diff look at them.
@@ -185,7 +186,7 @@ fn in_portions<T>(items: Vec<T>, mut each: impl FnMut(Vec<T>) -> Result<usize>) 
     let (mut items, mut size) = (items.into_iter(), 16);
     while items.len() > 0 {
         let rows = each(items.by_ref().take(size).collect())?;
-        size = (size * 20_000 / rows.max(1)).clamp(1, 1_000);
+        size = (size * 20_000 / rows.max(1)).clamp(1, (size * 4).min(256));
     }
     Ok(())
 }

@@ -213,30 +213,35 @@ impl Session<'_> {
                 outbox.close(self)?;
                 outbox.descriptor = Some("FromLocalRange");
             }
-            self.for_works("Exporting works", &ids, |session, works| {
-                let (mut judgements, mut sent) = (session.judge(audience, &works)?, Vec::new());
+            let mut record = |session: &mut Self, (works, mut judgements): (Vec<StoredWork>, Vec<Judgement>)| {
+                let mut sent = Vec::new();
                 for (judgement, stored) in judgements.iter_mut().zip(&works) {
                     let Some(body) = judgement.body.take() else { continue };
                     if pass_of(&body) > pass {
                         waiting.entry(pass_of(&body)).or_insert_with(Vec::new).push(stored.id);
                         continue;
                     }
-                    outbox.push(
-                        session,
-                        Some(stored.id),
-                        body,
-                        judgement.fingerprint,
-                        judgement.verdict.take() != Some(Verdict::New),
-                    )?;
-                    session.findings.extend(
-                        judgement.notes.drain(..).map(|note| Finding::warning(note).of_work(stored.work.number_text())),
-                    );
+                    let is_change = judgement.verdict.take() != Some(Verdict::New);
+                    outbox.push(session, Some(stored.id), body, judgement.fingerprint, is_change)?;
+                    let notes = judgement.notes.drain(..);
+                    session
+                        .findings
+                        .extend(notes.map(|note| Finding::warning(note).of_work(stored.work.number_text())));
                     sent.push(stored.id);
                 }
                 outbox.flush(session)?;
                 session.record_dues(audience, &judgements)?;
                 session.settle(&sent)
+            };
+            // Each batch is recorded while the next is being judged.
+            let mut judged = None;
+            self.for_works("Exporting works", &ids, |session, works| {
+                let record_last = |session: &mut Self| judged.take().map_or(Ok(()), |last| record(session, last));
+                let judgements = session.judge_during(audience, &works, record_last)?;
+                judged = Some((works, judgements));
+                Ok(())
             })?;
+            judged.map_or(Ok(()), |last| record(self, last))?;
         }
         self.write_requests(audience, outbox)?;
         self.mark_evaluated(recipient.id)

@@ -52,16 +52,33 @@ type Filings = HashMap<PartyKey, Arc<Party>>;
 
 impl Session<'_> {
     pub fn judge(&mut self, audience: &Audience, works: &[StoredWork]) -> Result<Vec<Judgement>> {
+        self.judge_during(audience, works, |_| Ok(()))
+    }
+
+    /// As `judge`. While the other cores draft, this one does `meanwhile`, which must not concern these works.
+    pub fn judge_during<'w>(
+        &mut self,
+        audience: &Audience,
+        works: &'w [StoredWork],
+        meanwhile: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Vec<Judgement>> {
         let (deals, histories, none) = (
             self.deals()?,
             self.histories(&works.iter().map(|stored| stored.id).collect::<Vec<_>>())?,
             History::default(),
         );
-        let drafts = parallel::map(works.iter().collect(), |stored| {
+        let first_look = |stored: &'w StoredWork| {
             let history = histories.get(&stored.id).unwrap_or(&none);
             let standing = history.standing(&audience.recipient);
-            (draft(stored, &standing, audience, &deals), stored, history, standing)
-        });
+            let judgement = draft(stored, &standing, audience, &deals);
+            let is_revision = judgement.verdict == Some(Verdict::Revised);
+            (if is_revision { judgement } else { gate(judgement, audience) }, stored, history, standing)
+        };
+        let (drafts, done) = parallel::map_during(works.iter().collect(), first_look, || meanwhile(self));
+        done?;
+        if drafts.iter().all(|(judgement, ..)| judgement.verdict != Some(Verdict::Revised)) {
+            return Ok(drafts.into_iter().map(|(judgement, ..)| judgement).collect());
+        }
         // Equal fingerprints settle most works. For the rest, what was sent is read back and compared by meaning.
         let (mut cases, mut filed_parties) = (Vec::new(), Vec::new());
         for (judgement, stored, history, standing) in drafts {
@@ -88,7 +105,7 @@ impl Session<'_> {
                     return Judgement { work: stored.id, ..Judgement::default() };
                 }
             }
-            gate(judgement, audience)
+            if judgement.verdict == Some(Verdict::Revised) { gate(judgement, audience) } else { judgement }
         }))
     }
 

@@ -18,8 +18,8 @@ pub struct Fraction {
 #[error("the shares are divided too finely to work out exactly")]
 pub struct TooFine;
 
-fn gcd(mut a: u128, mut b: u128) -> u128 {
-    while b != 0 {
+fn gcd<T: Copy + Default + PartialEq + std::ops::Rem<Output = T>>(mut a: T, mut b: T) -> T {
+    while b != T::default() {
         (a, b) = (b, a % b);
     }
     a
@@ -31,6 +31,11 @@ impl Fraction {
     pub const ONE: Self = Self { numerator: 1, denominator: 1 };
 
     pub fn new(numerator: u128, denominator: u128) -> Result<Self, TooFine> {
+        // Dividing 128 bits takes several times as long, and is seldom needed.
+        if let (Ok(numerator), Ok(denominator @ 1..)) = (u64::try_from(numerator), u64::try_from(denominator)) {
+            let common = gcd(numerator, denominator);
+            return Ok(Self { numerator: numerator / common, denominator: denominator / common });
+        }
         let common = gcd(numerator, denominator).max(1);
         match (u64::try_from(numerator / common), u64::try_from(denominator / common)) {
             (Ok(numerator), Ok(denominator)) if denominator > 0 => Ok(Self { numerator, denominator }),

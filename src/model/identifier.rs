@@ -34,6 +34,9 @@ impl<const N: usize> Ascii<N> {
 
     /// Digits with zeros put in front, as a spreadsheet should have left them.
     fn zero_filled(text: &str, shortest: usize) -> Option<Self> {
+        if let Some(whole) = text.as_bytes().try_into().ok().filter(|bytes: &[u8; N]| all_digits(bytes)) {
+            return Some(Self(whole));
+        }
         let typed = Self::compact(text)?;
         let digits = typed.bytes();
         let mut bytes = [b'0'; N];

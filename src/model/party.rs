@@ -108,7 +108,7 @@ impl Party {
 
     /// The name as it is compared, however it was split into first and last.
     pub fn name_key(&self) -> String {
-        super::text::fold(&format!("{} {}", self.first_name.as_deref().unwrap_or(""), self.name))
+        super::text::fold(&[self.first_name.as_deref().unwrap_or(""), " ", &self.name].concat())
     }
 
     pub fn full_name(&self) -> String {

@@ -16,11 +16,14 @@ struct Society {
     home: Option<Territory>,
 }
 
-static SOCIETIES: LazyLock<Vec<Society>> = LazyLock::new(|| {
-    let mut societies: Vec<_> = table(include_str!("../../data/societies.tsv"))
-        .filter_map(|[code, name, home]| Some(Society { code: code.parse().ok()?, name, home: home.parse().ok() }))
-        .collect();
-    societies.sort_by_key(|society| society.code);
+/// Each society at the place of its number.
+static SOCIETIES: LazyLock<Vec<Option<Society>>> = LazyLock::new(|| {
+    let mut societies = Vec::new();
+    for [code, name, home] in table(include_str!("../../data/societies.tsv")) {
+        let Ok(code) = code.parse::<u16>() else { continue };
+        societies.resize_with(societies.len().max(usize::from(code) + 1), || None);
+        societies[usize::from(code)] = Some(Society { code, name, home: home.parse().ok() });
+    }
     societies
 });
 
@@ -49,7 +52,7 @@ impl SocietyCode {
     }
 
     fn entry(self) -> Option<&'static Society> {
-        SOCIETIES.binary_search_by_key(&self.0, |society| society.code).ok().map(|found| &SOCIETIES[found])
+        SOCIETIES.get(usize::from(self.0))?.as_ref()
     }
 
     pub fn name(self) -> &'static str {
@@ -62,11 +65,11 @@ impl SocietyCode {
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
-        SOCIETIES.iter().map(|society| Self(society.code))
+        SOCIETIES.iter().flatten().map(|society| Self(society.code))
     }
 
     fn from_name(name: &str) -> Option<Self> {
-        let names = SOCIETIES.iter().map(|society| (society.name, society.code));
+        let names = SOCIETIES.iter().flatten().map(|society| (society.name, society.code));
         NICKNAMES.into_iter().chain(names).find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, n)| Self(n))
     }
 }

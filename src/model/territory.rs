@@ -82,8 +82,12 @@ impl Territory {
     }
 
     pub fn from_number(number: u32) -> Option<Self> {
-        let number = u16::try_from(number).ok()?;
-        ENTRIES.binary_search_by_key(&number, |entry| entry.number).ok().map(|found| Self(found as u8))
+        static BY_NUMBER: LazyLock<Vec<Option<Territory>>> = LazyLock::new(|| {
+            let mut places = vec![None; usize::from(Territory::world().number()) + 1];
+            Territory::all().for_each(|territory| places[usize::from(territory.number())] = Some(territory));
+            places
+        });
+        *BY_NUMBER.get(number as usize)?
     }
 
     pub fn all() -> impl Iterator<Item = Self> {

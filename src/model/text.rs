@@ -41,14 +41,15 @@ pub fn plain_letters(lower_case: char) -> Option<&'static str> {
 /// Text as it is compared and searched: lower case, no accents or apostrophes, one blank between words.
 pub fn fold(text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
-    let mut push = |c: char| match plain_letters(c) {
-        Some(letters) => folded.push_str(letters),
-        None if c.is_alphanumeric() => folded.push(c),
-        None if matches!(c, '\'' | '’' | '`' | '´') || folded.is_empty() || folded.ends_with(' ') => {}
-        None => folded.push(' '),
+    let mut push = |c: char| match c {
+        'a'..='z' | '0'..='9' => folded.push(c),
+        _ if let Some(letters) = plain_letters(c) => folded.push_str(letters),
+        _ if c.is_alphanumeric() => folded.push(c),
+        _ if matches!(c, '\'' | '’' | '`' | '´') || folded.is_empty() || folded.ends_with(' ') => {}
+        _ => folded.push(' '),
     };
     if text.is_ascii() {
-        text.chars().for_each(|c| push(c.to_ascii_lowercase()));
+        text.bytes().for_each(|byte| push(byte.to_ascii_lowercase().into()));
     } else {
         text.nfkd().filter(|c| !is_combining_mark(*c)).flat_map(char::to_lowercase).for_each(push);
     }

@@ -208,15 +208,8 @@ fn terms_at<'a>(work: &'a mut Work, CitedRow { chain, holder, item, .. }: &Cited
 
 impl Db {
     pub(super) fn replace_chains(&mut self, replaced: &[Id], rows: ChainRows) -> Result<()> {
-        let tables = [
-            ("chain_links", rows.links),
-            ("writer_links", rows.writer_links),
-            ("shares", rows.shares),
-            ("cited_numbers", rows.cited),
-        ];
-        tables
-            .into_iter()
-            .try_for_each(|(table, batch)| self.delete_children(table, replaced).and_then(|()| self.insert(batch)))
+        let batches = [rows.links, rows.writer_links, rows.shares, rows.cited];
+        batches.into_iter().try_for_each(|batch| self.replace_children(replaced, batch))
     }
 
     /// Replaces the derived chains of works. One that has no claim loses them.

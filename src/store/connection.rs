@@ -16,6 +16,10 @@ const POSTGRES_MIGRATIONS: EmbeddedMigrations = embed_migrations!("migrations/po
 
 /// The first half of our advisory locks' keys on PostgreSQL: "CWR" in ASCII.
 const LOCKS: i32 = 0x43_57_52;
+const SQLITE_SETTINGS: &str = "PRAGMA page_size = 8192; PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL;
+    PRAGMA cache_size = -64000; PRAGMA journal_size_limit = 64000000;";
+const POSTGRES_SETTINGS: &str =
+    "SET client_min_messages = error; SET standard_conforming_strings = on; SET jit = off; SET random_page_cost = 1.1";
 const WAIT_FOR_LOCK: &str = "PRAGMA busy_timeout = 3600000;";
 /// PostgreSQL keeps the plans that it made for foreign keys while a table was small, and would scan it once it has grown.
 const BEGIN_BY_INDEX: &str = "BEGIN; SET LOCAL enable_seqscan = off";
@@ -54,8 +58,8 @@ impl Location {
             Error::failed(format_args!("cannot open {self}: {cause}")).with_hint("check --db, or CWR_LEDGER_DB")
         })?;
         let settings = match db {
-            Db::Sqlite(_) => format!("{WAIT_FOR_LOCK} PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -64000; PRAGMA journal_size_limit = 64000000;"),
-            Db::Postgres(_) => "SET client_min_messages = error; SET standard_conforming_strings = on; SET jit = off; SET random_page_cost = 1.1".to_owned(),
+            Db::Sqlite(_) => format!("{WAIT_FOR_LOCK} {SQLITE_SETTINGS}"),
+            Db::Postgres(_) => POSTGRES_SETTINGS.to_owned(),
         };
         db.script(&settings).map_err(|error| error.context(self))?;
         Ok(db)

@@ -60,9 +60,9 @@ impl Directory {
         self.get(id).map(|stored| stored.party.clone()).ok_or_else(|| damaged(id))
     }
 
-    /// Whether it holds enough that it should be emptied before the next batch.
+    /// Whether it has had its share of memory, some 80 MB, and should be emptied before the next batch.
     pub fn is_full(&self) -> bool {
-        self.by_id.len() > 40_000
+        self.by_id.len() > 120_000
     }
 }
 

@@ -113,7 +113,7 @@ pub fn list(ids: impl IntoIterator<Item = impl std::borrow::Borrow<Id>>) -> Stri
 
 /// Rows on their way into one table.
 pub struct Batch {
-    table: &'static str,
+    pub(super) table: &'static str,
     columns: Vec<String>,
     values: Vec<Value>,
 }
@@ -237,11 +237,15 @@ impl Db {
                 vec![row.as_str(); rows].join(",")
             )
         };
-        let rows = if matches!(self, Self::Sqlite(_)) { 40 } else { 200 };
-        let (whole, chunks) = (sql(rows), values.chunks_exact(rows * columns.len()));
-        let rest = chunks.remainder();
-        for values in chunks {
-            self.run(&Statement { sql: &whole, values, is_repeated: true })?;
+        // SQLite takes longer to prepare a statement than to run it; PostgreSQL, to hear of one.
+        let sizes: &[usize] = if matches!(self, Self::Sqlite(_)) { &[32, 1] } else { &[200] };
+        let mut rest = &values[..];
+        for rows in sizes {
+            let (text, chunks) = (sql(*rows), rest.chunks_exact(rows * columns.len()));
+            rest = chunks.remainder();
+            for values in chunks {
+                self.run(&Statement { sql: &text, values, is_repeated: true })?;
+            }
         }
         if !rest.is_empty() {
             self.run(&Statement { sql: &sql(rest.len() / columns.len()), values: rest, is_repeated: false })?;

@@ -112,6 +112,64 @@ macro_rules! each_list {
     };
 }
 
+/// Works laid out as rows. That needs no connection, so it can be done while other works are being written.
+pub struct WorkRows {
+    replaced: Vec<Id>,
+    works: Batch,
+    lists: Vec<Batch>,
+    chains: ChainRows,
+    added_terms: Batch,
+    lost_terms: Vec<(String, Id)>,
+}
+
+impl WorkRows {
+    /// The rows of works whose parties are all in the directory, marked as touched at `tick`.
+    pub fn new(works: &[SavedWork], directory: &Directory, tick: i64) -> Result<Self> {
+        let stored = || works.iter().map(|saved| &saved.stored);
+        let mut lists = Vec::new();
+        macro_rules! gather {
+            ($table:literal, $list:ident, $type:ty) => {
+                let rows = stored()
+                    .flat_map(|it| (1u32..).zip(&it.work.$list).map(|(position, item)| (it.id, position, item)));
+                lists.push(Batch::of::<$type>($table, &["work_id", "position"]).with(rows));
+            };
+        }
+        each_list!(gather);
+        let mut instruments = Batch::of::<InstrumentRow>("instruments", &["work_id", "position"]);
+        let mut iswcs = Batch::of::<OtherIswc>("other_iswcs", &["work_id", "position"]);
+        let (mut chains, mut added, mut lost_terms) = (ChainRows::default(), Vec::new(), Vec::new());
+        let none = BTreeSet::new();
+        for SavedWork { stored: StoredWork { id, work, .. }, claim, terms, old_terms } in works {
+            let parts = (1usize..)
+                .zip(&work.instrumentation)
+                .flat_map(|(place, forces)| forces.instruments.iter().map(move |part| (place, part)));
+            (1u32..).zip(parts).for_each(|(position, part)| instruments.push((id, position, part)));
+            let others = work
+                .archived_iswcs
+                .iter()
+                .map(|archived| (archived.iswc, Some(archived.source)))
+                .chain(work.distinct_from.iter().map(|iswc| (*iswc, None)));
+            (1u32..).zip(others).for_each(|(position, other)| iswcs.push((id, position, other)));
+            chains.add(*id, claim.as_ref().unwrap_or(work), directory)?;
+            let old_terms = old_terms.as_ref().unwrap_or(&none);
+            added.extend(terms.difference(old_terms).map(|term| (term, id)));
+            lost_terms.extend(old_terms.difference(terms).map(|term| (term.clone(), *id)));
+        }
+        lists.extend([instruments, iswcs, super::chains::contributions(stored(), directory)?]);
+        added.sort_unstable();
+        let columns = ["id", "touched", "known_at", "filed_version", "partner"];
+        Ok(Self {
+            replaced: works.iter().filter(|saved| saved.old_terms.is_some()).map(|saved| saved.stored.id).collect(),
+            works: Batch::of::<Work>("works", &columns)
+                .with(stored().map(|it| (it.id, tick, &it.provenance, &it.work))),
+            lists,
+            chains,
+            added_terms: Batch::of::<()>("search_terms", &["term", "work_id"]).with(added),
+            lost_terms,
+        })
+    }
+}
+
 /// Works by key, while their rows are being gathered.
 pub(super) type Loading = HashMap<Id, StoredWork>;
 
@@ -173,55 +231,25 @@ impl Db {
         Ok(ids.split_inclusive(is_full).collect())
     }
 
-    /// Writes works whose parties are all in the directory, marking them as touched at `tick`.
-    pub fn save_works(&mut self, works: &[SavedWork], directory: &Directory, tick: i64) -> Result<()> {
-        let replaced: Vec<Id> =
-            works.iter().filter(|saved| saved.old_terms.is_some()).map(|saved| saved.stored.id).collect();
-        let stored = || works.iter().map(|saved| &saved.stored);
-        let columns = ["id", "touched", "known_at", "filed_version", "partner"];
-        let rows =
-            Batch::of::<Work>("works", &columns).with(stored().map(|it| (it.id, tick, &it.provenance, &it.work)));
+    pub fn save_works(&mut self, rows: WorkRows) -> Result<()> {
+        let WorkRows { replaced, works, lists, chains, added_terms, lost_terms } = rows;
         if replaced.is_empty() {
-            self.insert(rows)?
+            self.insert(works)?
         } else {
-            self.upsert(rows, "id")?
+            self.upsert(works, "id")?
         }
-        let mut batches = Vec::new();
-        macro_rules! gather {
-            ($table:literal, $list:ident, $type:ty) => {
-                let rows = stored()
-                    .flat_map(|it| (1u32..).zip(&it.work.$list).map(|(position, item)| (it.id, position, item)));
-                batches.push(($table, Batch::of::<$type>($table, &["work_id", "position"]).with(rows)));
-            };
-        }
-        each_list!(gather);
-        let mut instruments = Batch::of::<InstrumentRow>("instruments", &["work_id", "position"]);
-        let mut iswcs = Batch::of::<OtherIswc>("other_iswcs", &["work_id", "position"]);
-        let mut chains = ChainRows::default();
-        for SavedWork { stored: StoredWork { id, work, .. }, claim, .. } in works {
-            let parts = (1usize..)
-                .zip(&work.instrumentation)
-                .flat_map(|(place, forces)| forces.instruments.iter().map(move |part| (place, part)));
-            (1u32..).zip(parts).for_each(|(position, part)| instruments.push((id, position, part)));
-            let others = work
-                .archived_iswcs
-                .iter()
-                .map(|archived| (archived.iswc, Some(archived.source)))
-                .chain(work.distinct_from.iter().map(|iswc| (*iswc, None)));
-            (1u32..).zip(others).for_each(|(position, other)| iswcs.push((id, position, other)));
-            chains.add(*id, claim.as_ref().unwrap_or(work), directory)?;
-        }
-        batches.extend([
-            ("instruments", instruments),
-            ("other_iswcs", iswcs),
-            ("contributions", super::chains::contributions(stored(), directory)?),
-        ]);
-        for (table, batch) in batches {
-            self.delete_children(table, &replaced)?;
-            self.insert(batch)?;
-        }
+        lists.into_iter().try_for_each(|batch| self.replace_children(&replaced, batch))?;
         self.replace_chains(&replaced, chains)?;
-        self.save_terms(works)
+        for lost in lost_terms.chunks(200) {
+            let pairs = vec!["(term = ? AND work_id = ?)"; lost.len()].join(" OR ");
+            self.execute(&format!("DELETE FROM search_terms WHERE {pairs}"), lost)?;
+        }
+        self.insert_with(added_terms, " ON CONFLICT DO NOTHING")
+    }
+
+    /// Puts the batch in place of the rows that these works have in its table.
+    pub(super) fn replace_children(&mut self, works: &[Id], batch: Batch) -> Result<()> {
+        self.delete_children(batch.table, works).and_then(|()| self.insert(batch))
     }
 
     pub(super) fn delete_children(&mut self, table: &str, works: &[Id]) -> Result<()> {
@@ -230,26 +258,6 @@ impl Db {
         } else {
             self.script(&format!("DELETE FROM {table} WHERE work_id IN ({})", list(works)))
         }
-    }
-
-    fn save_terms(&mut self, works: &[SavedWork]) -> Result<()> {
-        let (none, mut added, mut lost) = (BTreeSet::new(), Vec::new(), Vec::new());
-        for SavedWork { stored, terms, old_terms, .. } in works {
-            let old_terms = old_terms.as_ref().unwrap_or(&none);
-            added.extend(terms.difference(old_terms).map(|term| (term, stored.id)));
-            lost.extend(old_terms.difference(terms).map(|term| (term, stored.id)));
-        }
-        for lost in lost.chunks(200) {
-            self.execute(
-                &format!(
-                    "DELETE FROM search_terms WHERE {}",
-                    vec!["(term = ? AND work_id = ?)"; lost.len()].join(" OR ")
-                ),
-                lost,
-            )?;
-        }
-        added.sort_unstable();
-        self.insert_with(Batch::of::<()>("search_terms", &["term", "work_id"]).with(added), " ON CONFLICT DO NOTHING")
     }
 
     pub fn set_provenance(&mut self, works: &[Id], provenance: &Provenance) -> Result<()> {

@@ -6,7 +6,7 @@ use super::catalogue::Numbers;
 use super::field_rules::SECTIONS;
 use super::report::Report;
 use super::rules::Rule;
-use crate::cwr::{Charset, Field, Record, RecordType, Repertoire, Version};
+use crate::cwr::{Charset, Field, FieldLayout, Record, RecordType, Repertoire, Version};
 use crate::model::code::{Code, CodeList, LanguageV2, LanguageV3};
 use crate::model::{Eidr, Finding, Invalid, Isan, SocietyCode, Territory, percent};
 
@@ -71,11 +71,19 @@ fn among(codes: &str, value: &str) -> bool {
     codes.split(' ').any(|code| code == value)
 }
 
-/// Whether the field has a value: numbers and dates are left empty with zeros.
+/// Whether the field has a value.
 pub fn entered(record: &Record, field: Field) -> bool {
-    let is_zero_filled = || record.layout().field(field).is_some_and(|place| place.is_zero_filled());
-    let is_ipi = matches!(field, Field::Ipi | Field::Writer1Ipi | Field::Writer2Ipi | Field::SenderIpi | Field::Ean);
-    if is_ipi || is_zero_filled() { !record.is_nil(field) } else { !record.get(field).is_empty() }
+    record.layout().field(field).is_some_and(|place| is_value(record.get(field), zeros_are_empty(place)))
+}
+
+/// Numbers, dates and numeric identifiers are left empty with zeros.
+fn zeros_are_empty(place: &FieldLayout) -> bool {
+    use Field::*;
+    place.is_zero_filled() || matches!(place.field, Ipi | Writer1Ipi | Writer2Ipi | SenderIpi | Ean)
+}
+
+fn is_value(text: &str, zeros_are_empty: bool) -> bool {
+    if zeros_are_empty { text.bytes().any(|byte| byte != b'0') } else { !text.is_empty() }
 }
 
 impl When {
@@ -91,8 +99,8 @@ impl When {
 }
 
 impl Test {
-    fn passes(self, record: &Record, field: Field, charset: Charset) -> bool {
-        let (value, is_v2) = (record.get(field), record.layout().version.is_v2());
+    fn passes(self, record: &Record, field: Field, value: &str, charset: Charset) -> bool {
+        let is_v2 = record.layout().version.is_v2();
         let is_listed = |list: &CodeList| list.contains(value) && !record.raw(field).starts_with(' ');
         match self {
             Self::Anything => true,
@@ -112,7 +120,9 @@ impl Test {
             }
             Self::Isan => record.joined(Record::ISAN).is_none_or(|text| text.parse::<Isan>().is_ok()),
             Self::Eidr => record.joined(Record::EIDR).is_none_or(|text| text.parse::<Eidr>().is_ok()),
-            Self::Letters(_) if !is_v2 => value.chars().all(|character| charset.holds(character)),
+            Self::Letters(_) if !is_v2 => {
+                value.bytes().all(|byte| matches!(byte, b' '..=b'~')) || value.chars().all(|c| charset.holds(c))
+            }
             Self::Letters(repertoire) | Self::Cis(repertoire) => {
                 value.chars().all(|character| repertoire.allows(character))
             }
@@ -161,14 +171,17 @@ impl FieldRule {
     }
 }
 
-type Applicable = Vec<(&'static Section, &'static FieldRule)>;
+/// A rule, with the heading that it is printed under.
+type Printed = (&'static Section, &'static FieldRule);
 
-/// The rules for each version and record type.
-static APPLICABLE: LazyLock<Vec<Vec<Applicable>>> = LazyLock::new(|| {
+/// The rules for each version and record type, by field, so that each field is cut out once.
+static APPLICABLE: LazyLock<Vec<Vec<Vec<Vec<Printed>>>>> = LazyLock::new(|| {
     let rules_of = |version: Version, kind: &RecordType| {
         let rules = SECTIONS.iter().filter(|section| section.records.contains(kind));
         let rules = rules.flat_map(|section| section.rules.iter().map(move |rule| (section, rule)));
-        rules.filter(|(_, rule)| rule.numbers.of(version).next().is_some()).collect()
+        let mut rules: Vec<_> = rules.filter(|(_, rule)| rule.numbers.of(version).next().is_some()).collect();
+        rules.sort_by_key(|(_, rule)| (version.layout(*kind).and_then(|it| it.place(rule.field)), rule.field));
+        rules.chunk_by(|(_, a), (_, b)| a.field == b.field).map(<[_]>::to_vec).collect()
     };
     Version::ALL.iter().map(|version| RecordType::ALL.iter().map(|kind| rules_of(*version, kind)).collect()).collect()
 });
@@ -180,28 +193,34 @@ pub fn check(record: &Record, report: &mut Report) {
         let message = format!("the record is longer than the {} characters of its layout", record.layout().width());
         report.fault(Rule::RecordLength, record, None, message);
     }
-    for (section, rule) in &APPLICABLE[version as usize][record.kind() as usize] {
-        let is_entered = entered(record, rule.field);
-        let passes = if is_entered { rule.test.passes(record, rule.field, charset) } else { !rule.required };
-        if passes || !rule.when.holds(record) {
-            continue;
-        }
-        let value = record.raw(rule.field).trim_end();
-        let message = match rule.test {
-            Test::Valid(parse) if is_entered && let Err(why) = parse(value) => why.0,
-            _ if is_entered => format!("{}, but is '{value}'", rule.describe(version)),
-            _ => format!("{}, but is empty", rule.describe(version)),
-        };
-        let remedy = match is_entered {
-            true if value.starts_with(' ') => {
-                "the field starts with a blank: look for a shifted column before it".into()
+    for rules in &APPLICABLE[version as usize][record.kind() as usize] {
+        let (layout, field) = (record.layout(), rules[0].1.field);
+        let value = layout.place(field).map(|place| (record.at(place), zeros_are_empty(&layout.fields[place])));
+        let value = value.filter(|(value, zeros)| is_value(value, *zeros)).map(|(value, _)| value);
+        for (section, rule) in rules {
+            let passes = value.map_or(!rule.required, |value| rule.test.passes(record, field, value, charset));
+            if !passes && rule.when.holds(record) {
+                complain(record, (section, rule), value.is_some(), report);
             }
-            true => format!("correct the {}", rule.field.label()),
-            false => format!("enter the {}", rule.field.label()),
-        };
-        for (number, severity) in rule.numbers.of(version) {
-            let finding = record.finding(severity, Some(rule.field), &message).with_remedy(&remedy);
-            report.findings.push(Finding { rule: Some(format!("{} {number}", section.name(version))), ..finding });
         }
+    }
+}
+
+#[cold]
+fn complain(record: &Record, (section, rule): Printed, is_entered: bool, report: &mut Report) {
+    let (version, value) = (report.context.version, record.raw(rule.field).trim_end());
+    let message = match rule.test {
+        Test::Valid(parse) if is_entered && let Err(why) = parse(value) => why.0,
+        _ if is_entered => format!("{}, but is '{value}'", rule.describe(version)),
+        _ => format!("{}, but is empty", rule.describe(version)),
+    };
+    let remedy = match is_entered {
+        true if value.starts_with(' ') => "the field starts with a blank: look for a shifted column before it".into(),
+        true => format!("correct the {}", rule.field.label()),
+        false => format!("enter the {}", rule.field.label()),
+    };
+    for (number, severity) in rule.numbers.of(version) {
+        let finding = record.finding(severity, Some(rule.field), &message).with_remedy(&remedy);
+        report.findings.push(Finding { rule: Some(format!("{} {number}", section.name(version))), ..finding });
     }
 }

@@ -91,11 +91,10 @@ pub fn walk_file(
         send(vec![frame.checked(None)])?;
         Ok(frame.summary)
     };
-    let summary = parallel::pipeline(read, |batch| {
-        let batch = parallel::map(batch, |mut checked: Checked| {
+    let summary = parallel::pipeline(read, |mut batch| {
+        parallel::map(batch.iter_mut().collect(), |checked: &mut Checked| {
             checked.findings.extend(checked.transaction.iter().flat_map(|it| check_transaction(&it.records, context)));
             checked.findings.sort_by_key(|finding| finding.line);
-            checked
         });
         batch.into_iter().try_for_each(|checked| {
             let is_rejected = checked.findings.iter().any(|finding| finding.severity >= Severity::Transaction);

@@ -18,8 +18,14 @@ macro_rules! record_types {
                 match self { $(Self::$variant => $name),* }
             }
 
-            pub fn from_code(code: &str) -> Option<Self> {
-                match code { $($code => Some(Self::$variant),)* _ => None }
+            pub fn from_code(code: impl AsRef<[u8]>) -> Option<Self> {
+                const fn packed(code: &[u8]) -> u32 {
+                    if code.len() == 3 { u32::from_be_bytes([0, code[0], code[1], code[2]]) } else { 0 }
+                }
+                match packed(code.as_ref()) {
+                    $(it if it == const { packed($code.as_bytes()) } => Some(Self::$variant),)*
+                    _ => None,
+                }
             }
         }
     };
