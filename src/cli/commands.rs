@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use super::{
-    agreements, exchange, files, formats, history, parties, queries, recipients, releases, status, syncing, works,
+    agreements, exchange, files, formats, history, import, iswc, parties, queries, recipients, releases, status,
+    syncing, works,
 };
 use crate::model::code::RetractionReason;
 
@@ -66,7 +67,7 @@ pub enum Command {
     Recipient(recipients::Command),
     /// Take in spreadsheets, CWR files, answers or track files, alone or in zips and folders
     #[command(after_help = example("import works.xlsx --dry-run"))]
-    Import(exchange::Import),
+    Import(import::Import),
     /// Validate files, with no ledger needed; without files, the catalogue
     #[command(after_help = example("check CW260001HBR_052.V22 --for PRS"))]
     Check(formats::Check),
@@ -102,7 +103,7 @@ pub enum Command {
     },
     /// Record that a recipient has works already, where no old files survive
     #[command(after_help = example("declare --at PRS HBR-0001=123456AB HBR-0002"))]
-    Declare(exchange::Declare),
+    Declare(import::Declare),
     /// Show where things stand, and what needs a person
     #[command(after_help = example("status HBR-0001"))]
     Status { work: Option<String> },
@@ -143,7 +144,7 @@ pub enum Command {
     Match(releases::Match),
     /// Ask the ISWC Database to search or merge, and answer its workflow tasks
     #[command(subcommand, after_help = example("iswc search HBR-0001"))]
-    Iswc(exchange::Iswc),
+    Iswc(iswc::Iswc),
     /// Show who changed what, when and from which file
     #[command(after_help = example("log HBR-0001"))]
     Log(history::Log),

@@ -1,87 +1,15 @@
-//! `import`, `diff`, `export`, `declare` and `iswc`.
+//! `diff` and `export`.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use chrono::NaiveDate;
-use clap::{Args, Subcommand};
+use clap::Args;
 
-use super::commands::example;
 use super::{Console, Exit, findings};
 use crate::error::Result;
-use crate::ledger::{Destination, Due, ExportKind, ExportOptions, ImportOptions, Verdict};
+use crate::ledger::{Destination, Due, ExportKind, ExportOptions, Verdict};
 use crate::model::text::count;
-use crate::sheet::{self, DateOrder, DurationUnit, ShareScale};
-
-#[derive(Args)]
-#[command(next_help_heading = "Spreadsheets")]
-pub struct SheetOptions {
-    /// A file of lines `their heading, our column`
-    #[arg(long, value_name = "FILE")]
-    map: Option<PathBuf>,
-    /// Read only this worksheet
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
-    /// What a share such as 0.5 is
-    #[arg(long, value_name = "percent|fraction")]
-    shares: Option<ShareScale>,
-    /// What a date such as 03/04/2025 is
-    #[arg(long, value_name = "day-first|month-first")]
-    dates: Option<DateOrder>,
-    /// What the 3 in a duration such as 3:25:00 is
-    #[arg(long, value_name = "hours|minutes")]
-    durations: Option<DurationUnit>,
-}
-
-impl SheetOptions {
-    pub fn read(self) -> Result<sheet::Options> {
-        let map = self.map.as_deref().map(sheet::read_map).transpose()?.unwrap_or_default();
-        Ok(sheet::Options { map, shares: self.shares, dates: self.dates, durations: self.durations, sheet: self.sheet })
-    }
-}
-
-#[derive(Args)]
-pub struct Import {
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// Show what would change
-    #[arg(long)]
-    dry_run: bool,
-    /// Store what is valid, and leave out the rest
-    #[arg(long)]
-    skip_invalid: bool,
-    /// Record submissions as already sent to this recipient; may be repeated
-    #[arg(long, value_name = "CODE", value_delimiter = ',')]
-    sent_to: Vec<String>,
-    /// Apply a spreadsheet or track file that has been imported before
-    #[arg(long)]
-    again: bool,
-    /// Let a spreadsheet's writers replace chains that came from a CWR file
-    #[arg(long)]
-    hand_over: bool,
-    #[command(flatten)]
-    sheet: SheetOptions,
-}
-
-pub fn import(
-    Import { files, dry_run, skip_invalid, sent_to, again, hand_over, sheet }: Import,
-    console: &mut Console,
-) -> Result<Exit> {
-    let imported = console.ledger()?.import_all(
-        &files,
-        &ImportOptions { dry_run, skip_invalid, sent_to, again, hand_over, sheet: sheet.read()? },
-    )?;
-    findings::show(&imported.outcome.findings.kept, console);
-    console.result(&imported, |out| {
-        imported.files.iter().try_for_each(|file| out.line(file.summary()))?;
-        if imported.skipped > 0 {
-            out.line(format_args!("Left out: {}", imported.skipped))?;
-        }
-        out.changes(if dry_run { &imported.outcome.changes } else { &[] })?;
-        out.conclusion(&imported.outcome)
-    })?;
-    Ok(Exit::in_part(imported.skipped > 0 || imported.outcome.findings.errors > 0))
-}
 
 #[derive(Args)]
 pub struct Diff {
@@ -191,67 +119,4 @@ pub fn export(Export { to, out: path, kind, confirm, zip, dry_run }: Export, con
         }
     })?;
     Ok(Exit::in_part(exported.held > 0))
-}
-
-#[derive(Args)]
-#[group(id = "which", required = true, args = ["works", "file", "all"])]
-pub struct Declare {
-    /// The recipient that has them
-    #[arg(long, value_name = "CODE")]
-    at: String,
-    /// A work, with the society's number for it after = if that is known
-    #[arg(value_name = "WORK[=NUMBER]")]
-    works: Vec<String>,
-    /// A sheet with two columns: our number, and the society's
-    #[arg(long)]
-    file: Option<PathBuf>,
-    /// Every work that the recipient has not been sent
-    #[arg(long)]
-    all: bool,
-}
-
-pub fn declare(Declare { at, works, file, .. }: Declare, console: &mut Console) -> Result<Exit> {
-    let mut pairs: Vec<_> = works
-        .iter()
-        .map(|work| {
-            work.split_once('=')
-                .map_or((work.clone(), None), |(ours, theirs)| (ours.to_owned(), Some(theirs.to_owned())))
-        })
-        .collect();
-    pairs.extend(file.as_deref().map(sheet::read_numbers).transpose()?.unwrap_or_default());
-    console.change(|ledger| ledger.declare(&at, &pairs))
-}
-
-#[derive(Subcommand)]
-pub enum Iswc {
-    /// Ask what the database has for a work
-    #[command(after_help = example("iswc search HBR-0001 --iswc T-123.456.789-4"))]
-    Search {
-        work: String,
-        /// Search by this ISWC, and not by our number for the work
-        #[arg(long)]
-        iswc: Option<crate::model::Iswc>,
-    },
-    /// Ask for other ISWCs to be merged into a work's own
-    #[command(after_help = example("iswc merge HBR-0001 T1234567894"))]
-    Merge {
-        work: String,
-        #[arg(required = true, value_name = "ISWC")]
-        merged: Vec<crate::model::Iswc>,
-    },
-    /// Approve a workflow task
-    #[command(after_help = example("iswc approve 4711"))]
-    Approve { task: u64 },
-    /// Reject a workflow task
-    #[command(after_help = example("iswc reject 4711"))]
-    Reject { task: u64 },
-}
-
-pub fn iswc(command: Iswc, console: &mut Console) -> Result<Exit> {
-    console.change(|ledger| match command {
-        Iswc::Search { work, iswc } => ledger.search_iswc(&work, iswc),
-        Iswc::Merge { work, merged } => ledger.merge_iswcs(&work, &merged),
-        Iswc::Approve { task } => ledger.decide_iswc_task(task, true),
-        Iswc::Reject { task } => ledger.decide_iswc_task(task, false),
-    })
 }

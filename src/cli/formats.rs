@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::exchange::SheetOptions;
+use super::import::SheetOptions;
 use super::{Console, Exit, findings};
 use crate::error::{Error, Result};
 use crate::ledger::{answer_file, check_paths, convert_file, pinned_clock};

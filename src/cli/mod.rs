@@ -10,6 +10,8 @@ mod files;
 mod findings;
 mod formats;
 mod history;
+mod import;
+mod iswc;
 mod parties;
 mod queries;
 mod recipients;
@@ -76,7 +78,7 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
             })
         }
         Command::Recipient(command) => recipients::run(command, console),
-        Command::Import(arguments) => exchange::import(arguments, console),
+        Command::Import(arguments) => import::import(arguments, console),
         Command::Check(arguments) => formats::check(arguments, console),
         Command::Diff(arguments) => exchange::diff(arguments, console),
         Command::Export(arguments) => exchange::export(arguments, console),
@@ -84,7 +86,7 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
             console.change(|ledger| ledger.retract(&works, reason, to.as_deref()))
         }
         Command::Resend { works, to } => console.change(|ledger| ledger.resend(&works, to.as_deref())),
-        Command::Declare(arguments) => exchange::declare(arguments, console),
+        Command::Declare(arguments) => import::declare(arguments, console),
         Command::Status { work } => status::run(work.as_deref(), console),
         Command::Worklist(arguments) => status::worklist(arguments, console),
         Command::Adopt { work, from, only, dry_run } => {
@@ -96,7 +98,7 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
         Command::File(command) => files::run(command, console),
         Command::Release(command) => releases::run(command, console),
         Command::Match(arguments) => releases::matches(arguments, console),
-        Command::Iswc(command) => exchange::iswc(command, console),
+        Command::Iswc(command) => iswc::iswc(command, console),
         Command::Log(arguments) => history::log(arguments, console),
         Command::Undo { operation, dry_run } => console.change(|ledger| ledger.undo(&operation, dry_run)),
         Command::Sql(arguments) => queries::sql(arguments, console),

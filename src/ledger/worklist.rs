@@ -57,6 +57,7 @@ fn command(item: &Item, work: &str, recipient: &str) -> String {
         | ItemKind::Conflict
         | ItemKind::RetractionFailed
         | ItemKind::UnknownStatus
+        | ItemKind::Supplement
         | ItemKind::Held => format!("status {work}"),
         ItemKind::Changed => format!("adopt {work} --from {subject} --dry-run"),
         ItemKind::FileRejected => format!("export --to {recipient} --out DIR"),
@@ -70,7 +71,7 @@ fn command(item: &Item, work: &str, recipient: &str) -> String {
         ItemKind::Delivery if item.subject.parse::<Id>().is_ok() => format!("job show {subject}"),
         ItemKind::Delivery => format!("file settle {subject} --arrived yes|no"),
         ItemKind::Expiring => format!("agreement show {subject}"),
-        ItemKind::IswcNotice => format!("worklist dismiss {}", item.item),
+        ItemKind::IswcNotice | ItemKind::ImportWarning => format!("worklist dismiss {}", item.item),
     }
 }
 

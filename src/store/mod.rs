@@ -32,6 +32,7 @@ mod schema;
 mod search;
 mod statement;
 mod submissions;
+mod supplements;
 mod worklist;
 mod works;
 
@@ -47,6 +48,7 @@ pub use registrations::*;
 pub use releases::*;
 pub use search::*;
 pub use submissions::*;
+pub use supplements::*;
 pub use worklist::*;
 pub use works::*;
 

@@ -1,9 +1,12 @@
 //! Takes in any supported file, zip or folder, as one operation.
 
+mod agreements;
 mod answers;
 pub(super) mod input;
+mod notices;
 mod spreadsheet;
 mod submission;
+mod tracks;
 
 use std::collections::BTreeMap;
 use std::io::{BufRead, Write};

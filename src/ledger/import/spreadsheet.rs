@@ -11,7 +11,7 @@ use crate::ledger::matcher::Source;
 use crate::model::text::fold;
 use crate::model::{Contribution, Finding, Iswc, Party, Work, WorkNumber};
 use crate::parallel::{self, Batcher};
-use crate::sheet::{self, AgreementDraft, Item, WorkDraft};
+use crate::sheet::{self, Item, WorkDraft};
 use crate::store::{FileKind, Id, StoredFile, StoredWork};
 
 /// The works that earlier rows of the sheet have been taken for.
@@ -222,45 +222,6 @@ impl Session<'_> {
                 .with_remedy("correct the number, or add a title column"));
         }
         Ok(work)
-    }
-
-    fn store_agreement_drafts(&mut self, drafts: Vec<AgreementDraft>, report: &mut ImportedFile) -> Result<()> {
-        if drafts.is_empty() {
-            return Ok(());
-        }
-        self.prefetch(drafts.iter().flat_map(|draft| [&draft.agreement.assignor, &draft.agreement.acquirer]))?;
-        let known: HashMap<_, _> = self
-            .db
-            .agreements(&mut self.directory)?
-            .into_values()
-            .map(|agreement| (agreement.number.to_uppercase(), agreement))
-            .collect();
-        let (mut agreements, mut refused) = (Vec::new(), Vec::new());
-        for draft in drafts {
-            let old = known.get(&draft.agreement.number.to_uppercase());
-            let mut agreement = old.map_or_else(|| draft.agreement.clone(), |old| draft.over(old));
-            let familiar: Vec<_> = old.iter().flat_map(|old| [&old.assignor, &old.acquirer]).collect();
-            let assignor = self.resolve(&agreement.assignor, Source::Person, true, &familiar)?;
-            match assignor.and_then(|assignor| {
-                Ok((
-                    assignor,
-                    self.resolve(&agreement.acquirer, Source::Person, true, &familiar)
-                        .unwrap_or_else(|error| Err(Finding::error(error)))?,
-                ))
-            }) {
-                Ok(parties) => {
-                    (agreement.assignor, agreement.acquirer) = parties;
-                    agreements.push((Some(draft.line), agreement));
-                }
-                Err(doubt) => refused.push(doubt.at_line(draft.line)),
-            }
-        }
-        let (saved, conflicts) = self.save_agreements(agreements)?;
-        refused.extend(conflicts);
-        report.count("agreements stored", saved);
-        report.skipped += refused.len() as u64;
-        self.findings.extend(refused);
-        Ok(())
     }
 }
 

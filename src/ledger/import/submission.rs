@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::input::Input;
 use super::{ImportOptions, ImportedFile};
@@ -13,7 +12,7 @@ use crate::error::Result;
 use crate::ledger::catalogue::Saving;
 use crate::ledger::matcher::Source;
 use crate::ledger::{Session, iswcs};
-use crate::model::{Agreement, CrossReference, Finding, Party, Severity, SocietyCode, Work, WorkNumber};
+use crate::model::{Agreement, CrossReference, Finding, Severity, SocietyCode, Work, WorkNumber};
 use crate::parallel::{self, Batcher};
 use crate::store::{Direction, FileKind, FileState, Id, Item, Provenance, StoredFile, StoredWork, Transaction};
 
@@ -27,17 +26,17 @@ struct Entry {
 }
 
 /// Whose file it is, and where it went.
-struct Origin {
-    header: Header,
+pub(super) struct Origin {
+    pub header: Header,
     /// The partner's code, if the file is not ours.
-    partner: Option<String>,
+    pub partner: Option<String>,
     /// Empty unless it was sent. `None` stands for recipients that are not yet known.
     recipients: Vec<Option<Id>>,
-    society: Option<SocietyCode>,
+    pub society: Option<SocietyCode>,
 }
 
 impl Origin {
-    fn source(&self) -> Source {
+    pub fn source(&self) -> Source {
         if self.partner.is_some() { Source::Partner } else { Source::OwnFile(self.header.created) }
     }
 }
@@ -303,49 +302,6 @@ impl Session<'_> {
         carry_over(&mut work, origin.header.version, &before.work);
         Ok(Some(Saving { before: Some(before), work, provenance: provenance(origin) }))
     }
-
-    fn store_agreements(
-        &mut self,
-        mut agreements: Vec<Agreement>,
-        origin: &Origin,
-        report: &mut ImportedFile,
-    ) -> Result<()> {
-        self.prefetch(agreements.iter().flat_map(|agreement| [&agreement.assignor, &agreement.acquirer]))?;
-        for agreement in &mut agreements {
-            agreement.assignor = self.resolve(&agreement.assignor, origin.source(), true, &[])??;
-            agreement.acquirer = self.resolve(&agreement.acquirer, origin.source(), true, &[])??;
-            agreement.society_numbers.iter_mut().for_each(|cited| cited.society = origin.society);
-            // An AGR supports the works that cite it.
-            agreement.works = self.db.works_citing(&agreement.number)?;
-        }
-        let known: Vec<Agreement> = if agreements.is_empty() {
-            Vec::new()
-        } else {
-            self.db.agreements(&mut self.directory)?.into_values().collect()
-        };
-        let is_ours_already = |new: &Agreement| {
-            known.iter().any(|old| {
-                old.number.eq_ignore_ascii_case(&new.number) && (origin.partner.is_some() && !same_parties(old, new))
-            })
-        };
-        for agreement in agreements.extract_if(.., |agreement| is_ours_already(agreement)).collect::<Vec<_>>() {
-            self.warn(format_args!(
-                "the partner's agreement {} was left out, since one of ours has that number",
-                agreement.number
-            ));
-        }
-        let (saved, refused) =
-            self.save_agreements(agreements.into_iter().map(|agreement| (None, agreement)).collect())?;
-        report.count("agreements stored", saved);
-        report.skipped += refused.len() as u64;
-        self.findings.extend(refused);
-        Ok(())
-    }
-}
-
-fn same_parties(a: &Agreement, b: &Agreement) -> bool {
-    let keys = |agreement: &Agreement| [&agreement.assignor, &agreement.acquirer].map(|party: &Arc<Party>| party.key());
-    keys(a) == keys(b)
 }
 
 fn provenance(origin: &Origin) -> Provenance {
