@@ -6,8 +6,17 @@ use chrono::NaiveDateTime;
 
 use super::Session;
 use crate::error::Result;
-use crate::model::{Recipient, Scope, WorkNumber};
+use crate::model::{Answer, Recipient, Scope, WorkNumber};
 use crate::store::{Acknowledgement, Id, Match, MatchedBy, StoredFile, Transaction};
+
+/// Whether an answer is about the transaction at the place that it names.
+fn agrees(answer: &Answer, ours: &Transaction, number: Option<WorkNumber>) -> bool {
+    let numbers = number.zip(answer.work_number.as_ref());
+    // The ISWC Database's types are words, and "Submission" stands for none. In CWR, a society may turn REV into NWR.
+    let names_a_request = answer.original_type.len() > 3 && answer.original_type != "Submission";
+    numbers.is_none_or(|(ours, theirs)| ours.as_str().eq_ignore_ascii_case(theirs))
+        && (!names_a_request || answer.original_type.eq_ignore_ascii_case(&ours.kind))
+}
 
 impl Session<'_> {
     /// Matches and stores answers that have just been read. Gives how many matched nothing.
@@ -127,10 +136,7 @@ impl Session<'_> {
             sent.map(|found| ((found.0.group_number, found.0.sequence), found)).collect();
         for it in answers {
             let in_file = Match { recipient_id: Some(recipient), answered_file_id: Some(file), ..Match::default() };
-            let agrees = |(_, ours): &&(Transaction, Option<WorkNumber>)| {
-                ours.zip(it.answer.work_number.as_ref())
-                    .is_none_or(|(ours, theirs)| ours.as_str().eq_ignore_ascii_case(theirs))
-            };
+            let agrees = |(ours, number): &&(Transaction, Option<WorkNumber>)| agrees(&it.answer, ours, *number);
             it.matched = match sent.get(&(it.answer.original_group, it.answer.original_sequence)).filter(agrees) {
                 _ if it.answer.scope != Scope::Transaction => Match { matched_by: Some(MatchedBy::File), ..in_file },
                 None => Match::default(),
@@ -155,11 +161,19 @@ impl Session<'_> {
             it.answer.work_number.as_ref()?.parse::<WorkNumber>().ok().filter(|_| it.answer.scope == Scope::Transaction)
         };
         let works = self.db.works_numbered(answers.iter().filter_map(|it| number(it)))?;
+        let by_number = |it: &Acknowledgement| works.get(&number(it)?.key()).copied();
+        // A notification may bear another agency's code for the work, and then only its ISWC says which it is.
+        let notified = |it: &Acknowledgement| it.answer.iswc.filter(|_| it.answer.submitted_at.is_none());
+        let iswcs: Vec<_> = answers.iter().filter(|it| by_number(it).is_none()).filter_map(|it| notified(it)).collect();
+        let holders = self.iswc_holders(&iswcs)?;
+        let by_iswc = |it: &Acknowledgement| match holders.get(&notified(it)?)?[..] {
+            [(only, _)] => Some(only),
+            _ => None,
+        };
         for it in answers {
             // A notification needs no recipient: it changes no registration.
-            let work_id = number(it)
-                .and_then(|number| works.get(&number.key()))
-                .copied()
+            let work_id = by_number(it)
+                .or_else(|| by_iswc(it))
                 .filter(|_| recipient_id.is_some() || it.answer.submitted_at.is_none());
             it.matched = work_id.map_or_else(Match::default, |_| Match {
                 matched_by: Some(MatchedBy::WorkNumber),

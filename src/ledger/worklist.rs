@@ -50,7 +50,8 @@ pub fn item(kind: ItemKind, key: &str, subject: &str, cause: String, since: Naiv
     Item { item: name, kind, work_id: None, recipient_id: None, subject: subject.to_owned(), cause, since }
 }
 
-fn command(item: &Item, work: &str, recipient: &str) -> String {
+/// `rival` is another work that has the ISWC of a clash, so that this work cannot simply be given it.
+fn command(item: &Item, work: &str, recipient: &str, rival: Option<&str>) -> String {
     let (work, subject) = (shell_word(work), shell_word(&item.subject));
     match item.kind {
         ItemKind::Rejected
@@ -63,7 +64,10 @@ fn command(item: &Item, work: &str, recipient: &str) -> String {
         ItemKind::FileRejected => format!("export --to {recipient} --out DIR"),
         ItemKind::RetractByHand => format!("retract {work} --to {recipient} --done"),
         ItemKind::Decide => format!("retract {work} --to {recipient} --reason PP|NW|RQ (or --done)"),
-        ItemKind::IswcClash => format!("work edit {work} --iswc {subject}"),
+        ItemKind::IswcClash => match rival {
+            Some(rival) => format!("work show {} (then correct the work that is wrong)", shell_word(rival)),
+            None => format!("work edit {work} --iswc {subject}"),
+        },
         ItemKind::IswcTask => format!("iswc approve {subject} (or reject)"),
         ItemKind::Unreadable => format!("file save {subject} --out DIR"),
         ItemKind::Unmatched | ItemKind::Unanswered => format!("file show {subject}"),
@@ -208,6 +212,8 @@ impl Session<'_> {
         let live = if with_live && filter.work.is_none() { self.live_items()? } else { Vec::new() };
         found.extend(live.into_iter().filter(passes).map(|item| (item, None, None)));
         let actions = self.db.actions_on(&found.iter().map(|(item, ..)| item.item.as_str()).collect::<Vec<_>>())?;
+        let clashing = |item: &Item| item.subject.parse().ok().filter(|_| item.kind == ItemKind::IswcClash);
+        let holders = self.iswc_holders(&found.iter().filter_map(|(item, ..)| clashing(item)).collect::<Vec<_>>())?;
         let mut tasks = Vec::new();
         for (item, number, title) in found {
             let done = || actions.iter().filter(|action| action.item == item.item);
@@ -221,8 +227,10 @@ impl Session<'_> {
                 self.recipient_by_id(item.recipient_id).map(|settings| settings.code.clone()),
                 number.map(|number| number.to_string()),
             );
+            let mut rivals = clashing(&item).and_then(|iswc| holders.get(&iswc)).into_iter().flatten();
+            let rival = rivals.find(|(id, _)| Some(*id) != item.work_id).map(|(_, number)| number.as_str());
             let (command, notes) = (
-                command(&item, work_number.as_deref().unwrap_or(""), recipient.as_deref().unwrap_or("")),
+                command(&item, work_number.as_deref().unwrap_or(""), recipient.as_deref().unwrap_or(""), rival),
                 done().filter_map(|action| action.text.clone()).collect(),
             );
             let Item { item, kind, subject, cause, since, .. } = item;

@@ -40,7 +40,7 @@ pub struct Answer {
 impl Answer {
     /// Whether a status lets a submission through, as opposed to turning it away.
     pub fn accepts(status_code: &str) -> bool {
-        matches!(status_code, "RA" | "AS" | "AC" | "SR" | "CR" | "DU")
+        matches!(status_code, "RA" | "AS" | "AC" | "SR" | "CR" | "DU" | "FA")
     }
 }
 

@@ -14,7 +14,7 @@ words! {
         Transaction = "transaction",
         /// It is a verdict on a whole file or group.
         File = "file",
-        /// The file that it answers is unknown, or it answers none.
+        /// The file that it answers is unknown, or it answers none. For a notification, its ISWC may stand in.
         WorkNumber = "work_number",
     }
 }

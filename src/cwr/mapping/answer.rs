@@ -11,7 +11,11 @@ pub fn read_answer(transaction: &Transaction, file: &Header, findings: &mut Vec<
     let messages: Vec<_> =
         transaction.records.iter().filter(|record| record.kind() == RecordType::Msg).map(message).collect();
     let original_type = header.get(Field::OriginalTransactionType).to_ascii_uppercase();
-    let is_refusal = !Answer::accepts(header.get(Field::Status));
+    let isa = embedded(&transaction.records, |kind| kind == RecordType::Isa).map(|isa| &isa[0]);
+    // An ACK only says that an ISWC request was read. The ISA inside it has the outcome.
+    let outcome = isa.filter(|isa| original_type == "ISR" && !isa.get(Field::Status).is_empty()).unwrap_or(header);
+    let status_code = outcome.get(Field::Status).to_ascii_uppercase();
+    let is_refusal = !Answer::accepts(&status_code);
     let says = |kind: &str| is_refusal && messages.iter().any(|message| message.message_type == kind);
     let scope = match original_type.as_str() {
         "HDR" | "TRL" => Scope::File,
@@ -22,12 +26,17 @@ pub fn read_answer(transaction: &Transaction, file: &Header, findings: &mut Vec<
     };
     let echo =
         embedded(&transaction.records, |kind| kind.is_registration() || kind == RecordType::Isw).map(|echo| &echo[0]);
-    let isa = embedded(&transaction.records, |kind| kind == RecordType::Isa).map(|isa| &isa[0]);
-    let told_iswc = isa.or(echo).and_then(|record| In { record, findings }.get(Field::Iswc));
+    let granted = isa.filter(|isa| !isa.get(Field::Status).eq_ignore_ascii_case("RJ"));
+    let told_iswc = granted.or(echo).and_then(|record| In { record, findings }.get(Field::Iswc));
     let is_isw = header.kind() == RecordType::Isw;
-    if !is_isw && header.get(Field::Status).is_empty() {
+    if !is_isw && status_code.is_empty() {
         let finding = header.finding(Severity::Error, Some(Field::Status), "the answer has no status");
         findings.push(finding.with_remedy("the record may be cut off or shifted: ask the society for a new file"));
+    }
+    let processed_on = header.date(Field::ProcessingDate);
+    if !is_isw && processed_on.is_none() {
+        let why = format!("this is not a date, so the day of the file, {}, is taken", file.created.date());
+        findings.push(header.finding(Severity::Warning, Some(Field::ProcessingDate), why));
     }
     Answer {
         submitted_at: header
@@ -42,10 +51,10 @@ pub fn read_answer(transaction: &Transaction, file: &Header, findings: &mut Vec<
         work_number: text(header, Field::WorkNumber).or_else(|| text(echo?, Field::WorkNumber)),
         society_work_number: text(header, Field::RecipientWorkNumber),
         temporary_number: text(header, Field::TemporaryWorkNumber),
-        processed_on: header.date(Field::ProcessingDate).unwrap_or(file.created.date()),
-        status_code: header.get(Field::Status).to_ascii_uppercase(),
+        processed_on: processed_on.unwrap_or(file.created.date()),
+        status_code,
         iswc: told_iswc,
-        iswc_indicator: isa.and_then(|isa| text(isa, Field::IswcIndicator)),
+        iswc_indicator: granted.and_then(|isa| text(isa, Field::IswcIndicator)).map(|mark| mark.to_ascii_uppercase()),
         messages,
     }
 }
