@@ -1,5 +1,9 @@
 -- Works whose claim conflicts with another. `status WORK` shows both claims.
-SELECT recipient, society, work_number, title, society_work_number, answered_on
-FROM v_registrations
-WHERE state = 'conflict'
-ORDER BY answered_on, recipient, society, work_number;
+-- Where a later revision was rejected, the conflict of the version that stands is on the worklist alone.
+SELECT r.code AS recipient, g.society, w.number AS work_number, w.title, g.society_work_number, i.since AS answered_on
+FROM worklist i
+JOIN registrations g ON g.work_id = i.work_id AND g.recipient_id = i.recipient_id AND g.society = i.subject
+JOIN works w ON w.id = g.work_id
+JOIN recipients r ON r.id = g.recipient_id
+WHERE i.kind = 'conflict'
+ORDER BY answered_on, recipient, g.society, work_number;

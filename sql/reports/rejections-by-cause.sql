@@ -1,5 +1,7 @@
 -- Why works stand rejected, in each society's own words.
-SELECT g.society, coalesce(m.text, 'status ' || g.status_code) AS cause,
+-- Messages that differ only in the values that they cite are counted together.
+SELECT g.society,
+    coalesce(CASE WHEN min(m.text) = max(m.text) THEN min(m.text) ELSE min(m.pattern) END, 'status ' || min(g.status_code)) AS cause,
     count(DISTINCT g.work_id) AS works, min(w.number) AS example, min(g.answered_on) AS since
 FROM registrations g
 JOIN works w ON w.id = g.work_id
@@ -11,5 +13,5 @@ LEFT JOIN messages m ON m.acknowledgement_id = g.acknowledgement_id AND (
     )
 )
 WHERE g.state = 'rejected'
-GROUP BY 1, 2
+GROUP BY g.society, coalesce(m.pattern, g.status_code)
 ORDER BY works DESC, 1, 2;

@@ -1,5 +1,5 @@
 -- Who collects what in one country, for every work.
--- param country = US
+-- param country: country = US
 SELECT work_number, party_name, role, controlled, pr_share, mr_share, sr_share, agreement_number
 FROM v_shares
 WHERE country = upper(:country)

@@ -1,12 +1,16 @@
--- Each work's state at each recipient. Where several societies answer, their lowest and highest state by name.
+-- Each work's state at each recipient. Where several societies answer and disagree, the state that most needs a person.
 -- The line with {recipient} is repeated for every recipient.
+WITH urgency (place, state) AS (VALUES
+    (1, 'retraction_failed'), (2, 'rejected'), (3, 'conflict'), (4, 'retraction_sent'), (5, 'sent'),
+    (6, 'received'), (7, 'accepted'), (8, 'payable'), (9, 'retracted'), (10, 'no_participation')
+)
 SELECT w.work_number, w.title
-    , max(CASE WHEN g.recipient = '{recipient}' THEN g.states END) AS "{recipient}"
+    , max(CASE WHEN g.recipient = '{recipient}' THEN u.state END) AS "{recipient}"
 FROM v_works w
 LEFT JOIN (
-    SELECT work_number, recipient,
-        CASE WHEN min(state) = max(state) THEN min(state) ELSE min(state) || ', ' || max(state) END AS states
-    FROM v_registrations GROUP BY work_number, recipient
+    SELECT work_number, recipient, min(place) AS place
+    FROM v_registrations JOIN urgency USING (state) GROUP BY work_number, recipient
 ) g ON g.work_number = w.work_number
+LEFT JOIN urgency u ON u.place = g.place
 GROUP BY w.work_number, w.title
 ORDER BY w.work_number;

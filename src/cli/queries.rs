@@ -1,6 +1,6 @@
 //! `sql` and `report`.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use super::{Console, Exit};
 use crate::disk;
 use crate::error::{Error, Result};
 use crate::ledger::{Query, reports};
-use crate::sheet::Format;
+use crate::sheet::{Cell, Format, TableWriter};
 
 #[derive(Args)]
 struct Running {
@@ -29,19 +29,23 @@ struct Running {
 }
 
 impl Running {
-    fn run(self, sql: &str, defaults: &[(String, String)], console: &mut Console) -> Result<Exit> {
+    /// Has `write` put a table, in the format that was asked for, where it was asked for.
+    fn deliver(&self, console: &mut Console, write: impl Fn(Format, &mut dyn Write) -> Result<()>) -> Result<Exit> {
         let by_name = self.out.as_ref().and_then(|path| path.extension()?.to_str()?.parse().ok());
         let format = self.format.or(by_name).unwrap_or(if console.json { Format::Json } else { Format::Table });
-        let (ledger, parameters) = (console.ledger()?, [defaults, &self.parameters].concat());
-        let query = Query { sql, parameters: &parameters, time_limit: Duration::from_secs(self.timeout.into()) };
         match &self.out {
-            Some(path) => disk::write(path, |output| ledger.write_query(&query, format, output))
-                .and_then(|()| console.wrote(path)),
+            Some(path) => disk::write(path, |output| write(format, output)).and_then(|()| console.wrote(path)),
             None if format == Format::Xlsx && std::io::stdout().is_terminal() => {
                 Err(Error::refused("a workbook cannot be shown in a terminal").with_hint("add --out FILE"))
             }
-            None => ledger.write_query(&query, format, console.output()).map(|()| Exit::Done),
+            None => write(format, console.output()).map(|()| Exit::Done),
         }
+    }
+
+    fn run(&self, sql: &str, parameters: &[(String, String)], console: &mut Console) -> Result<Exit> {
+        let query = Query { sql, parameters, time_limit: Duration::from_secs(self.timeout.into()) };
+        let ledger = console.ledger()?;
+        self.deliver(console, |format, output| ledger.write_query(&query, format, output))
     }
 }
 
@@ -60,7 +64,7 @@ pub struct Sql {
 pub fn sql(Sql { query, file, running }: Sql, console: &mut Console) -> Result<Exit> {
     let sql =
         query.filter(|query| query != "-").map_or_else(|| disk::read_text(&file.unwrap_or_else(|| "-".into())), Ok)?;
-    running.run(&sql, &[], console)
+    running.run(&sql, &running.parameters, console)
 }
 
 #[derive(Args)]
@@ -77,12 +81,15 @@ pub struct Report {
 pub fn report(Report { name, folder, running }: Report, console: &mut Console) -> Result<Exit> {
     let reports = reports(folder.as_deref())?;
     let Some(name) = name else {
-        console.json |= running.format == Some(Format::Json);
-        return console.list(&reports, &["name", "description"], "");
+        return running.deliver(console, |format, output| {
+            let mut table = TableWriter::new(output, format, &["name", "description"])?;
+            reports.iter().try_for_each(|it| table.write(vec![Cell::text(&it.name), Cell::text(&it.description)]))?;
+            table.finish()
+        });
     };
     let report = reports.iter().find(|report| report.name.replace('_', "-") == name.replace('_', "-"));
     let report = report.ok_or_else(|| {
         Error::not_found(format_args!("there is no report '{name}'")).with_hint("`report` lists them")
     })?;
-    running.run(&console.ledger()?.report_sql(report)?, &report.defaults, console)
+    running.run(&console.ledger()?.report_sql(report)?, &report.parameters(&running.parameters)?, console)
 }

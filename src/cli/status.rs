@@ -79,7 +79,12 @@ fn overview(status: &Status, out: &mut Console) -> Result<()> {
                 group.recipient.as_ref().map_or(String::new(), |code| format!("{}: ", society_name(code))),
                 group.cause
             ))?;
-            group.items.iter().try_for_each(|task| show_task(task, out))?;
+            for task in &group.items {
+                show_task(task, out)?;
+                if task.cause != group.cause {
+                    out.line(format_args!("      {}", task.cause))?;
+                }
+            }
             if group.count > group.items.len() as u64 {
                 out.line(format_args!(
                     "    … and {} more  → worklist --kind {}",
@@ -145,6 +150,7 @@ fn registration(view: &AnswerView, out: &mut Console) -> Result<()> {
         (view.matched_by_number_only, "The answer's file is unknown here: only the work number matches."),
     ];
     remarks.iter().filter(|(applies, _)| *applies).try_for_each(|(_, remark)| out.line(format_args!("  {remark}")))?;
+    view.remarks.iter().try_for_each(|remark| out.line(format_args!("  {remark}")))?;
     for it in &view.messages {
         out.line(format_args!(
             "  [{} {} {}{}] {}",
@@ -189,7 +195,10 @@ pub struct Worklist {
     /// Only this recipient's
     #[arg(long, value_name = "CODE")]
     to: Option<String>,
-    /// How many to list
+    /// The items that are snoozed or dismissed, in place of the others
+    #[arg(long)]
+    hidden: bool,
+    /// How many to list, the most pressing first
     #[arg(long, default_value = "500", value_name = "N")]
     limit: u32,
     #[command(subcommand)]
@@ -218,20 +227,35 @@ enum Action {
         #[arg(long)]
         note: Option<String>,
     },
-    /// Show a snoozed or dismissed item again; `log` has its name
+    /// Show a snoozed or dismissed item again; `worklist --hidden` lists them
     #[command(after_help = example("worklist reopen 3fa85f645717"))]
     Reopen { item: String },
 }
 
-pub fn worklist(Worklist { kind, to, limit, action }: Worklist, console: &mut Console) -> Result<Exit> {
-    let Some(action) = action else {
-        let tasks = console.ledger()?.worklist(kind, to.as_deref(), limit)?;
-        return console.list(
-            &tasks,
-            &["item", "kind", "recipient", "work_number", "age_days", "cause", "command"],
-            "Nothing needs a person.",
-        );
+fn list(Worklist { kind, to, hidden, limit, .. }: Worklist, console: &mut Console) -> Result<Exit> {
+    // One more than is wanted tells whether the list is whole.
+    let (ledger, to, most) = (console.ledger()?, to.as_deref(), limit.saturating_add(1));
+    let mut tasks = if hidden { ledger.hidden_items(kind, to, most)? } else { ledger.worklist(kind, to, most)? };
+    let is_cut_short = tasks.len() > limit as usize;
+    tasks.truncate(limit as usize);
+    let mut columns = vec!["item", "kind", "recipient", "work_number", "title", "age_days", "cause", "command"];
+    columns.extend(hidden.then_some("hidden"));
+    columns.extend(tasks.iter().any(|task| !task.notes.is_empty()).then_some("notes"));
+    let if_empty = match hidden {
+        _ if is_cut_short => "",
+        true => "Nothing is snoozed or dismissed.",
+        false => "Nothing needs a person.",
     };
+    let exit = console.list(&tasks, &columns, if_empty)?;
+    if is_cut_short {
+        let advice = "raise --limit, or narrow the list with --kind or --to";
+        console.aside("warning: ", format_args!("there are more items than these {limit}: {advice}"));
+    }
+    Ok(exit)
+}
+
+pub fn worklist(mut worklist: Worklist, console: &mut Console) -> Result<Exit> {
+    let Some(action) = worklist.action.take() else { return list(worklist, console) };
     console.change(|ledger| match action {
         Action::Note { item, text } => ledger.act_on(&[item], ActionKind::Note, Some(&text), None),
         Action::Snooze { items, until } => ledger.act_on(&items, ActionKind::Snooze, None, Some(until)),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::echo::{Stake, stakes};
+use super::echo::{Stake, pair, stakes};
 use crate::model::{Atlas, Countries, Right, Share, Shares, Work, percent};
 
 #[derive(Clone, Debug, Serialize)]
@@ -44,16 +44,22 @@ impl Conflict {
             stakes
         };
         let (ours, theirs) = (with_rows(sent), with_rows(existing));
-        let claimed: Vec<&Stake> = ours.iter().filter(|stake| stake.controlled).collect();
-        let others = theirs.iter().filter(|stake| !claimed.iter().any(|ours| ours.is_same(stake)));
-        let together: Vec<&Stake> = claimed.iter().copied().chain(others).collect();
+        let partners = pair(&ours, &theirs);
+        let is_new = |(place, _): &(usize, &Stake)| !partners.contains(&Some(*place));
+        let newcomers: Vec<&Stake> = theirs.iter().enumerate().filter(is_new).map(|(_, stake)| stake).collect();
+        // A party in both claims counts once, with the larger of its shares. What nobody is named for is not claimed.
+        let claimed = |area: Countries, right: Right| -> u32 {
+            let collects = |stake: &Stake| if stake.party.unknown { 0 } else { stake.collects(area, right) };
+            let larger = |(stake, partner): (&Stake, &Option<usize>)| {
+                collects(stake).max(partner.map_or(0, |place| collects(&theirs[place])))
+            };
+            ours.iter().zip(&partners).map(larger).chain(newcomers.iter().map(|stake| collects(stake))).sum()
+        };
+        let borders = ours.iter().chain(&theirs).flat_map(|stake| &stake.rows).map(|(countries, _)| *countries);
         let mut excesses: BTreeMap<(Right, u32), Countries> = BTreeMap::new();
-        for area in
-            atlas.world().split_by(together.iter().flat_map(|stake| &stake.rows).map(|(countries, _)| *countries))
-        {
+        for area in atlas.world().split_by(borders) {
             for &right in Right::ALL {
-                let excess =
-                    together.iter().map(|stake| stake.collects(area, right)).sum::<u32>().saturating_sub(Share::WHOLE);
+                let excess = claimed(area, right).saturating_sub(Share::WHOLE);
                 if excess > Share::TOLERANCE {
                     *excesses.entry((right, excess)).or_default() |= area;
                 }
@@ -74,11 +80,7 @@ impl Conflict {
         };
         Self {
             title: existing.title.clone(),
-            claimants: theirs
-                .iter()
-                .filter(|stake| !ours.iter().any(|known| known.is_same(stake)))
-                .map(|stake| stake.party.full_name())
-                .collect(),
+            claimants: newcomers.iter().map(|stake| stake.party.full_name()).collect(),
             ours: lines(&ours),
             theirs: lines(&theirs),
             overclaims: excesses

@@ -6,14 +6,30 @@ use chrono::NaiveDateTime;
 
 use super::Session;
 use crate::error::Result;
-use crate::model::{Answer, Recipient, Scope, WorkNumber};
+use crate::model::text::{cisac_replacement, fold, shell_word};
+use crate::model::{Answer, Finding, Recipient, Scope, WorkNumber};
 use crate::store::{Acknowledgement, Id, Match, MatchedBy, StoredFile, Transaction};
+
+/// The ISWC Database's transaction types are words; CWR's have three letters.
+pub fn is_from_iswc_database(answer: &Answer) -> bool {
+    answer.original_type.len() > 3
+}
+
+/// The answer's title, unless it is ours, perhaps respelt or cut short.
+pub fn other_title<'a>(answer: &'a Answer, ours: &str) -> Option<&'a str> {
+    let letters = |text: &str| fold(text).replace(' ', "");
+    let theirs = answer.title.as_deref()?;
+    let respell = |letter: char| cisac_replacement(letter).map_or_else(|| letter.to_string(), str::to_owned);
+    let respelt: String = ours.to_uppercase().chars().map(respell).collect();
+    let is_ours = [ours, &respelt].iter().any(|title| letters(title).starts_with(&letters(theirs)));
+    (!is_ours).then_some(theirs)
+}
 
 /// Whether an answer is about the transaction at the place that it names.
 fn agrees(answer: &Answer, ours: &Transaction, number: Option<WorkNumber>) -> bool {
     let numbers = number.zip(answer.work_number.as_ref());
-    // The ISWC Database's types are words, and "Submission" stands for none. In CWR, a society may turn REV into NWR.
-    let names_a_request = answer.original_type.len() > 3 && answer.original_type != "Submission";
+    // "Submission" stands for no type. In CWR the types need not agree, since a society may turn REV into NWR.
+    let names_a_request = is_from_iswc_database(answer) && answer.original_type != "Submission";
     numbers.is_none_or(|(ours, theirs)| ours.as_str().eq_ignore_ascii_case(theirs))
         && (!names_a_request || answer.original_type.eq_ignore_ascii_case(&ours.kind))
 }
@@ -47,6 +63,7 @@ impl Session<'_> {
     }
 
     fn follow_up(&mut self, answers: &[Acknowledgement]) -> Result<()> {
+        self.warn_of_other_titles(answers)?;
         self.take_iswcs(answers)?;
         let works = Vec::from_iter(answers.iter().filter_map(|it| it.matched.work_id).collect::<BTreeSet<_>>());
         self.settle(&works)?;
@@ -72,6 +89,28 @@ impl Session<'_> {
         {
             let works = self.db.works_in_file(file)?;
             self.settle_and_touch(&works)?;
+        }
+        Ok(())
+    }
+
+    /// A number is all that ties some answers to a work, and numbers get mistyped. The title is the only other check.
+    fn warn_of_other_titles(&mut self, answers: &[Acknowledgement]) -> Result<()> {
+        let by_number = || {
+            let loose = answers.iter().filter(|it| it.matched.matched_by == Some(MatchedBy::WorkNumber));
+            loose.filter(|it| !is_from_iswc_database(&it.answer))
+        };
+        let works: Vec<Id> = by_number().filter_map(|it| it.matched.work_id).collect();
+        if works.is_empty() {
+            return Ok(());
+        }
+        let titles = self.db.titles_of(&works)?;
+        for it in by_number() {
+            let Some((number, ours)) = it.matched.work_id.and_then(|work| titles.get(&work)) else { continue };
+            if let Some(theirs) = other_title(&it.answer, ours) {
+                let message = format!("an answer about '{theirs}' was tied to '{ours}', although the titles differ");
+                let remedy = format!("check with `status {}` that it is about this work", shell_word(number));
+                self.findings.push(Finding::warning(message).of_work(number).with_remedy(remedy));
+            }
         }
         Ok(())
     }
@@ -124,6 +163,30 @@ impl Session<'_> {
                 Some((file, recipient)) => self.match_in_file(&mut answers, file.id, recipient)?,
                 None => self.match_by_number(&mut answers, self.answering(&society))?,
             }
+            self.mark_differences(&mut answers)?;
+        }
+        Ok(())
+    }
+
+    /// Finds the echoes that are worth a closer look. A plain acceptance can only add an IPI that we lack.
+    fn mark_differences(&mut self, answers: &mut [&mut Acknowledgement]) -> Result<()> {
+        let is_plain = |it: &Acknowledgement| matches!(it.answer.status_code.as_str(), "AS" | "SR");
+        let accepted: Vec<Id> = answers.iter().filter(|it| is_plain(it)).filter_map(|it| it.matched.work_id).collect();
+        let lacking = self.db.works_lacking_ipis(&accepted)?;
+        let is_suspect = |it: &Acknowledgement| {
+            it.matched
+                .work_id
+                .is_some_and(|work| it.answer.reports_changes() || (is_plain(it) && lacking.contains(&work)))
+        };
+        let suspects: Vec<_> = answers.iter_mut().filter(|it| is_suspect(it)).collect();
+        let sent: Vec<Id> = suspects.iter().filter_map(|it| it.matched.transaction_id).collect();
+        let sent = self.db.transactions_with(&sent)?;
+        for it in suspects {
+            it.matched.differs = match it.matched.transaction_id.and_then(|id| sent.get(&id)) {
+                Some(sent) => self.echo_differs(sent, it)?,
+                // Which submission it answers is known only when the work is settled.
+                None => true,
+            };
         }
         Ok(())
     }
@@ -140,17 +203,12 @@ impl Session<'_> {
             it.matched = match sent.get(&(it.answer.original_group, it.answer.original_sequence)).filter(agrees) {
                 _ if it.answer.scope != Scope::Transaction => Match { matched_by: Some(MatchedBy::File), ..in_file },
                 None => Match::default(),
-                Some((ours, _)) => {
-                    let differs = matches!(it.answer.status_code.as_str(), "AC" | "CR")
-                        && !self.echo_changes(ours, it)?.is_empty();
-                    Match {
-                        matched_by: Some(MatchedBy::Transaction),
-                        transaction_id: Some(ours.id),
-                        work_id: ours.work_id,
-                        differs,
-                        ..in_file
-                    }
-                }
+                Some((ours, _)) => Match {
+                    matched_by: Some(MatchedBy::Transaction),
+                    transaction_id: Some(ours.id),
+                    work_id: ours.work_id,
+                    ..in_file
+                },
             };
         }
         Ok(())

@@ -7,15 +7,20 @@ use serde::Serialize;
 
 use super::{Ledger, Query, Rows};
 use crate::error::{Error, Result};
+use crate::model::Territory;
 use crate::sheet::Cell;
 
-/// A commented query. Its first comment says what it shows; `-- param NAME = VALUE` gives a parameter its default.
+/// A commented query. Its first comment says what it shows; `-- param NAME = VALUE` gives a parameter its default,
+/// and `-- param NAME: KIND = VALUE` also has its values checked.
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     pub name: String,
     pub description: String,
     #[serde(skip)]
     pub defaults: Vec<(String, String)>,
+    /// The kind of each parameter that has one.
+    #[serde(skip)]
+    kinds: Vec<(String, String)>,
     #[serde(skip)]
     pub sql: String,
 }
@@ -26,23 +31,48 @@ macro_rules! built_in {
 
 const BUILT_IN: &[(&str, &str)] = built_in! {
     "accepted-not-payable" "conflicts" "exchange-history" "expiring-agreements" "likely-duplicates" "rejections-by-cause"
-    "response-times" "shares-by-territory" "society-work-numbers" "unanswered-by-age" "unmatched-tracks" "views"
-    "works-by-recipient" "works-without-iswc" "works-without-recording" "writer-catalogue" "writers-without-ipi"
+    "response-times" "shares-by-territory" "society-work-numbers" "unanswered-by-age" "unanswered-works"
+    "unmatched-answers" "unmatched-tracks" "views" "works-by-recipient"
+    "works-without-iswc" "works-without-recording" "writer-catalogue" "writers-without-ipi"
 };
 
 impl Report {
     fn new(name: &str, sql: &str) -> Self {
         let comments =
             || sql.trim_start_matches('\u{feff}').lines().filter_map(|line| Some(line.strip_prefix("--")?.trim()));
-        let defaults = comments()
-            .filter_map(|comment| comment.strip_prefix("param ")?.split_once('='))
-            .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
-        Self {
-            name: name.to_owned(),
-            description: comments().next().unwrap_or("").to_owned(),
-            defaults: defaults.collect(),
-            sql: sql.to_owned(),
+        let (mut defaults, mut kinds) = (Vec::new(), Vec::new());
+        for (declared, value) in comments().filter_map(|comment| comment.strip_prefix("param ")?.split_once('=')) {
+            let (name, kind) = declared.split_once(':').map_or((declared, None), |(name, kind)| (name, Some(kind)));
+            defaults.push((name.trim().to_owned(), value.trim().to_owned()));
+            kinds.extend(kind.map(|kind| (name.trim().to_owned(), kind.trim().to_owned())));
         }
+        let description = comments().next().unwrap_or("").to_owned();
+        Self { name: name.to_owned(), description, defaults, kinds, sql: sql.to_owned() }
+    }
+
+    /// The defaults and then the given values, each checked and put as the query needs it.
+    pub fn parameters(&self, given: &[(String, String)]) -> Result<Vec<(String, String)>> {
+        let check = |(name, value): &(String, String)| {
+            let Some((_, kind)) = self.kinds.iter().find(|(known, _)| known == name) else {
+                return Ok((name.clone(), value.clone()));
+            };
+            Ok((name.clone(), value_of(kind, value.trim()).map_err(|error| error.context(name))?))
+        };
+        self.defaults.iter().chain(given).map(check).collect()
+    }
+}
+
+fn value_of(kind: &str, text: &str) -> Result<String> {
+    match kind {
+        "number" => match text.parse::<f64>() {
+            Ok(number) if number.is_finite() => Ok(number.to_string()),
+            _ => Err(Error::refused(format_args!("'{text}' is not a number"))),
+        },
+        "country" => match text.parse::<Territory>()?.iso() {
+            Some(code) => Ok(code.to_owned()),
+            None => Err(Error::refused(format_args!("'{text}' is not one country")).with_hint("name one, such as DE")),
+        },
+        _ => Err(Error::refused(format_args!("'{kind}' is no kind of parameter")).with_hint("use number or country")),
     }
 }
 

@@ -7,12 +7,14 @@ use serde::Serialize;
 
 use super::audience::Audience;
 use super::judge::Told;
+use super::reconcile::other_title;
+use super::standing::Position;
 use super::{Conflict, Due, EchoChange, Ledger, Session, Task, TaskGroup, Verdict};
-use crate::cwr::RecordType;
 use crate::cwr::mapping::read_work;
+use crate::cwr::{Record, RecordType, embedded};
 use crate::error::Result;
 use crate::model::{Message, SocietyCode, State, Work};
-use crate::store::{Id, ItemFilter, MatchedBy};
+use crate::store::{Acknowledgement, ItemFilter, MatchedBy, StoredRecipient, StoredWork};
 
 #[derive(Debug, Serialize)]
 pub struct Status {
@@ -61,8 +63,8 @@ pub struct AnswerView {
     pub messages: Vec<MessageView>,
     pub changes: Vec<EchoChange>,
     pub conflicts: Vec<Conflict>,
-    #[serde(skip)]
-    pub(super) sent: Option<Work>,
+    /// What else a person should know about the answer, in sentences.
+    pub remarks: Vec<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -128,10 +130,9 @@ impl Ledger {
                             .map_or(it.writer.full_name(), |ipi| format!("{} (IPI {ipi})", it.writer.full_name()))
                     })
                     .collect(),
-                registrations: session.answer_views(stored.id)?,
+                registrations: session.answer_views(&stored)?,
                 due,
-                worklist: session
-                    .tasks(&ItemFilter { work: Some(stored.id), most: 100, ..ItemFilter::default() }, false)?,
+                worklist: session.tasks(&ItemFilter { work: Some(stored.id), most: 100, ..ItemFilter::default() })?,
             })
         })
     }
@@ -139,6 +140,9 @@ impl Ledger {
 
 /// A society's name for its code, or else the code.
 pub fn society_name(code: &str) -> String {
+    if code == crate::iswc::DATABASE {
+        return "ISWC Database".to_owned();
+    }
     code.parse()
         .ok()
         .filter(|number| *number > 0)
@@ -148,88 +152,91 @@ pub fn society_name(code: &str) -> String {
 }
 
 impl Session<'_> {
-    pub fn answer_views(&mut self, work: Id) -> Result<Vec<AnswerView>> {
-        let (history, mut views) = (self.history(work)?, Vec::new());
-        for registration in self.db.registrations_of(&[work])? {
-            let answer =
-                history.answers.iter().map(|(it, _)| it).find(|it| Some(it.id) == registration.acknowledgement_id);
-            let answered = answer.and_then(|it| it.matched.transaction_id).or(registration.sent_id);
-            let transaction = history.sent.iter().map(|sent| &sent.transaction).find(|it| Some(it.id) == answered);
-            let sent = match transaction
-                .filter(|_| answer.is_some())
-                .map(|it| self.read_back(it.file_id, it.bytes()))
-                .transpose()?
-            {
-                Some(Told::Records(records)) => records,
-                _ => Vec::new(),
-            };
-            let mut view = AnswerView {
-                recipient: self
-                    .recipient_by_id(Some(registration.recipient_id))
-                    .map(|settings| settings.code.clone())
-                    .unwrap_or_default(),
-                society_name: society_name(&registration.society),
-                society: registration.society,
-                state: registration.state,
-                status_code: registration.status_code,
-                society_work_number: registration.society_work_number,
-                sent_on: registration.sent_on,
-                answered_on: registration.answered_on,
-                earlier_version_stands: registration.accepted_id.is_some() && registration.state == State::Rejected,
-                matched_by_number_only: answer.is_some_and(|it| it.matched.matched_by == Some(MatchedBy::WorkNumber)),
-                messages: Vec::new(),
-                changes: Vec::new(),
-                conflicts: Vec::new(),
-                sent: (!sent.is_empty()).then(|| read_work(&sent, &mut Vec::new())),
-            };
-            if let Some(answer) = answer {
-                // The first answer of a round has the validation messages, and the second the outcome.
-                let round = history.answers.iter().map(|(it, _)| it).filter(|it| {
-                    it.id == answer.id
-                        || (it.society == answer.society
-                            && it.matched.transaction_id.is_some()
-                            && it.matched.transaction_id == answer.matched.transaction_id)
-                });
-                for message in round.flat_map(|it| &it.answer.messages) {
-                    // Some societies count the records of their own answer, so the type must agree too.
-                    let of_type =
-                        || sent.iter().enumerate().filter(|(_, record)| record.kind().code() == message.record_type);
-                    let record = of_type()
-                        .find(|(place, _)| Some(*place as u32) == message.record_sequence)
-                        .or_else(|| of_type().next().filter(|_| of_type().count() == 1));
-                    if !view.messages.iter().any(|known| known.message == *message) {
-                        view.messages.push(MessageView {
-                            message: message.clone(),
-                            record: record.map(|(_, record)| record.text().trim_end().to_owned()),
-                        });
-                    }
-                }
-                if let Some(transaction) = transaction.filter(|_| answer.matched.differs) {
-                    view.changes = self.echo_changes(transaction, answer)?;
-                }
-                if let (State::Conflict, Told::Records(records)) =
-                    (view.state, self.read_back(answer.file_id, answer.bytes()).unwrap_or(Told::Records(Vec::new())))
-                {
-                    let ours = view
-                        .sent
-                        .clone()
-                        .or_else(|| {
-                            Some(read_work(
-                                crate::cwr::embedded(&records, RecordType::is_registration)?,
-                                &mut Vec::new(),
-                            ))
-                        })
-                        .unwrap_or_default();
-                    let rivals = records
-                        .chunk_by(|_, next| !next.kind().is_transaction_header())
-                        .filter(|part| part[0].kind() == RecordType::Exc);
-                    view.conflicts = rivals
-                        .map(|part| Conflict::between(&ours, &read_work(part, &mut Vec::new()), self.atlas()))
-                        .collect();
-                }
+    fn answer_views(&mut self, stored: &StoredWork) -> Result<Vec<AnswerView>> {
+        let (history, mut views) = (self.history(stored.id)?, Vec::new());
+        for recipient in self.recipients.clone() {
+            for position in history.standing(&recipient).positions() {
+                views.push(self.answer_view(stored, &recipient, &position)?);
             }
-            views.push(view);
         }
         Ok(views)
+    }
+
+    fn answer_view(&mut self, stored: &StoredWork, to: &StoredRecipient, position: &Position) -> Result<AnswerView> {
+        let registration = position.registration(stored.id, to.id);
+        let by_number = position.answer.filter(|it| it.matched.matched_by == Some(MatchedBy::WorkNumber));
+        let mut view = AnswerView {
+            recipient: to.settings.code.clone(),
+            society_name: society_name(&registration.society),
+            society: registration.society,
+            state: registration.state,
+            status_code: registration.status_code,
+            society_work_number: registration.society_work_number,
+            sent_on: registration.sent_on,
+            answered_on: registration.answered_on,
+            earlier_version_stands: position.state == State::Rejected
+                && position.held.is_some_and(|held| held.state.is_accepted()),
+            matched_by_number_only: by_number.is_some(),
+            messages: self.message_views(position)?,
+            changes: Vec::new(),
+            conflicts: Vec::new(),
+            remarks: Vec::new(),
+        };
+        if let Some(title) = by_number.and_then(|it| other_title(&it.answer, &stored.work.title)) {
+            view.remarks.push(format!("The answer has another title, '{title}': it may be about another work."));
+        }
+        if let Some(echo) = self.echo_of(position)? {
+            view.changes = self.open_changes(&echo, &stored.work, &to.settings)?;
+        }
+        let Some(held) = position.held.filter(|held| held.state == State::Conflict) else { return Ok(view) };
+        if position.state != State::Conflict {
+            view.remarks.push("An earlier version stands, and is in conflict.".to_owned());
+        }
+        let sent = held.round.sent.map(|sent| &sent.transaction);
+        let sent = sent.map(|it| self.work_in(it.file_id, it.bytes(), RecordType::is_registration)).transpose()?;
+        view.conflicts = self.conflicts(sent.flatten(), held.answer)?;
+        if view.conflicts.is_empty() {
+            view.remarks.push("The society did not send the other claim: ask it whose that is.".to_owned());
+        }
+        Ok(view)
+    }
+
+    /// The first answer to a submission has the validation messages, and the second the outcome, so all are shown.
+    fn message_views(&mut self, position: &Position) -> Result<Vec<MessageView>> {
+        let mut answers: Vec<_> = position.round.answers_from(&position.society).map(|(it, _)| &it.answer).collect();
+        answers.retain(|answer| !answer.messages.is_empty());
+        answers.sort_by_key(|answer| answer.processed_on);
+        let sent = position.round.sent.filter(|_| !answers.is_empty()).map(|sent| &sent.transaction);
+        let records = match sent.map(|it| self.read_back(it.file_id, it.bytes())).transpose()? {
+            Some(Told::Records(records)) => records,
+            _ => Vec::new(),
+        };
+        let mut views: Vec<MessageView> = Vec::new();
+        for message in answers.iter().flat_map(|answer| &answer.messages) {
+            if !views.iter().any(|known| known.message == *message) {
+                let record = record_meant(message, &records).map(|record| record.text().trim_end().to_owned());
+                views.push(MessageView { message: message.clone(), record });
+            }
+        }
+        Ok(views)
+    }
+
+    /// Our claim beside each other one in the answer. Where we never saw the submission, the echo stands for ours.
+    fn conflicts(&mut self, sent: Option<Work>, answer: &Acknowledgement) -> Result<Vec<Conflict>> {
+        let Told::Records(records) = self.read_back(answer.file_id, answer.bytes())? else { return Ok(Vec::new()) };
+        let read = |records| read_work(records, &mut Vec::new());
+        let ours = sent.or_else(|| embedded(&records, RecordType::is_registration).map(read)).unwrap_or_default();
+        let parts = records.chunk_by(|_, next| !next.kind().is_transaction_header());
+        let rivals = parts.filter(|part| part[0].kind() == RecordType::Exc);
+        Ok(rivals.map(|rival| Conflict::between(&ours, &read(rival), self.atlas())).collect())
+    }
+}
+
+/// Some societies count the records of their own answer, so the type must agree as well as the place.
+fn record_meant<'a>(message: &Message, records: &'a [Record]) -> Option<&'a Record> {
+    let of_type: Vec<_> = (0..).zip(records).filter(|(_, it)| it.kind().code() == message.record_type).collect();
+    match of_type[..] {
+        [(_, only)] => Some(only),
+        _ => of_type.into_iter().find(|(place, _)| Some(*place) == message.record_sequence).map(|(_, record)| record),
     }
 }

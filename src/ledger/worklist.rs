@@ -1,19 +1,20 @@
 //! What needs a person. An item goes by itself when its cause does; people can also note, snooze or dismiss it.
 
-use std::collections::BTreeMap;
+mod live;
 
-use chrono::{Days, NaiveDate};
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::standing::{cause, is_bounce};
 use super::{Ledger, Outcome, Session, snapshot};
 use crate::error::{Error, Result};
-use crate::model::text::{count, shell_word};
-use crate::store::{Action, ActionKind, FileKind, FileState, Id, Item, ItemFilter, ItemKind, JobKind};
+use crate::model::text::shell_word;
+use crate::store::{Action, ActionKind, Id, Item, ItemFilter, ItemKind, TitledItem};
 
-/// How long an answer may take, unless the recipient's settings say otherwise.
-const USUAL_ANSWER_DAYS: u32 = 60;
-const NOTICE_DAYS: u64 = 90;
+/// The day until which a dismissed item is hidden.
+const FOR_GOOD: Option<NaiveDate> = NaiveDate::from_ymd_opt(9999, 12, 31);
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Task {
@@ -29,9 +30,11 @@ pub struct Task {
     /// The command that deals with it, without the program's name.
     pub command: String,
     pub notes: Vec<String>,
+    /// `dismissed`, or `snoozed until` a day. Absent for an item that is shown.
+    pub hidden: Option<String>,
 }
 
-/// The items that have one kind, recipient and cause.
+/// The items that have one kind and recipient, and one cause but for the values that it cites.
 #[derive(Debug, Serialize)]
 pub struct TaskGroup {
     pub kind: ItemKind,
@@ -70,7 +73,8 @@ fn command(item: &Item, work: &str, recipient: &str, rival: Option<&str>) -> Str
         },
         ItemKind::IswcTask => format!("iswc approve {subject} (or reject)"),
         ItemKind::Unreadable => format!("file save {subject} --out DIR"),
-        ItemKind::Unmatched | ItemKind::Unanswered => format!("file show {subject}"),
+        ItemKind::Unmatched => format!("report unmatched-answers --param file={subject}"),
+        ItemKind::Unanswered => format!("report unanswered-works --param file={subject}"),
         ItemKind::Approval => format!("file approve {subject} (or void)"),
         ItemKind::Delivery if item.subject.parse::<Id>().is_ok() => format!("job show {subject}"),
         ItemKind::Delivery => format!("file settle {subject} --arrived yes|no"),
@@ -79,177 +83,75 @@ fn command(item: &Item, work: &str, recipient: &str, rival: Option<&str>) -> Str
     }
 }
 
+/// The command for somebody who has the work's status before them already, where that is another.
+fn next_step(item: &Item, work: &str, recipient: &str) -> Option<String> {
+    let work = shell_word(work);
+    Some(match item.kind {
+        ItemKind::Rejected => format!("work edit {work} (or resend {work} --to {recipient})"),
+        ItemKind::Conflict => format!("work edit {work} (or retract {work} --to {recipient} --reason RQ)"),
+        ItemKind::RetractionFailed => format!("retract {work} --to {recipient} --done (once the society agrees)"),
+        ItemKind::UnknownStatus => format!("worklist note {} TEXT (after asking the society)", item.item),
+        ItemKind::Supplement | ItemKind::Held => format!("work edit {work}"),
+        _ => return None,
+    })
+}
+
+/// How an item with these actions is hidden today, if it is.
+fn hidden(actions: &[Action], today: NaiveDate) -> Option<String> {
+    let last = actions.iter().rfind(|action| action.action != ActionKind::Note)?;
+    let until = last.hidden_until.filter(|until| *until > today)?;
+    Some(if last.action == ActionKind::Dismiss { "dismissed".to_owned() } else { format!("snoozed until {until}") })
+}
+
 impl Session<'_> {
-    /// The items that follow from files, jobs and agreements. There are few of those, so they are not stored.
-    fn live_items(&mut self) -> Result<Vec<Item>> {
-        let (today, mut items) = (self.today, Vec::new());
-        let mut add = |recipient_id, kind, key: &str, subject: &str, cause, since| {
-            items.push(Item { recipient_id, ..item(kind, key, subject, cause, since) })
-        };
-        let mut awaited: BTreeMap<(Id, Id), i64> = BTreeMap::new();
-        self.db
-            .tallies()?
-            .iter()
-            .filter(|tally| tally.awaited_file > 0)
-            .for_each(|tally| *awaited.entry((tally.awaited_file, tally.recipient_id)).or_default() += tally.works);
-        let files = self.db.files(&awaited.keys().map(|(file, _)| *file).collect::<Vec<_>>())?;
-        for ((file, recipient), works) in awaited {
-            let Some((file, sent)) =
-                files.iter().find(|known| known.id == file).and_then(|file| Some((file, file.created_at?.date())))
-            else {
-                continue;
+    /// The items that pass the filter, by kind and then age.
+    pub fn tasks(&mut self, filter: &ItemFilter) -> Result<Vec<Task>> {
+        let mut found = self.db.items(self.today, filter)?;
+        if filter.work.is_none() && filter.pattern.is_none() {
+            let passes = |item: &Item| {
+                filter.kind.is_none_or(|kind| kind == item.kind)
+                    && filter.recipient.is_none_or(|id| Some(id) == item.recipient_id)
             };
-            let days = self
-                .recipient_by_id(Some(recipient))
-                .and_then(|settings| settings.answer_days)
-                .unwrap_or(USUAL_ANSWER_DAYS);
-            if (today - sent).num_days() > days.into() {
-                add(
-                    Some(recipient),
-                    ItemKind::Unanswered,
-                    &format!("{} {recipient}", file.name),
-                    &file.name,
-                    format!("{} in {} without a final answer", count(works, "work"), file.name),
-                    sent,
-                );
-            }
+            found.extend(self.live_items()?.into_iter().filter(passes).map(|item| (item, None, None)));
         }
-        let mut bounces = self.db.open_verdicts()?;
-        bounces.retain(is_bounce);
-        bounces.sort_by_key(|(it, _)| (it.matched.answered_file_id, it.answer.processed_on, cause(&it.answer)));
-        bounces.dedup_by_key(|(it, _)| it.matched.answered_file_id);
-        for (it, _) in bounces {
-            let file = self.db.file(it.matched.answered_file_id.unwrap_or(0))?;
-            let what = if it.answer.scope == crate::model::Scope::File { "" } else { "a group of " };
-            let why = format!("{what}{} was rejected, and its works are due again: {}", file.name, cause(&it.answer));
-            add(
-                it.matched.recipient_id,
-                ItemKind::FileRejected,
-                &format!("{:?}", file.created_at),
-                &file.name,
-                why,
-                it.answer.processed_on,
-            );
-        }
-        for (file, answers, since) in self.db.unmatched_counts()? {
-            let file = self.db.file(file)?;
-            add(
-                None,
-                ItemKind::Unmatched,
-                &format!("{:?}", file.sha256),
-                &file.name,
-                format!("{} in {} with no matching submission or work", count(answers, "answer"), file.name),
-                since,
-            );
-        }
-        for file in self
-            .db
-            .files_in_states(&[FileState::AwaitingApproval, FileState::Unknown])?
-            .into_iter()
-            .filter(|file| file.kind != FileKind::Declaration)
-        {
-            let (kind, cause) = match file.state {
-                FileState::Unknown => {
-                    (ItemKind::Delivery, format!("{} may or may not have arrived: ask the recipient", file.name))
-                }
-                _ => (
-                    ItemKind::Approval,
-                    format!("{} with {} waits for approval", file.name, count(file.transactions, "transaction")),
-                ),
-            };
-            add(
-                file.recipient_id,
-                kind,
-                &file.uuid,
-                &file.name,
-                cause,
-                file.created_at.map_or(today, |created| created.date()),
-            );
-        }
-        for job in self.db.open_jobs()? {
-            let Some(error) = job.last_error.filter(|_| job.failures > 0) else { continue };
-            let events = self.db.job_events(job.id)?;
-            let since =
-                events.iter().rev().take(job.failures as usize).next_back().map_or(today, |event| event.at.date());
-            let what = if job.kind == JobKind::Collect { "collecting" } else { "delivery" };
-            add(
-                Some(job.recipient_id),
-                ItemKind::Delivery,
-                &format!("job {} {since}", job.id),
-                &job.id.to_string(),
-                format!("{what} failed: {error}"),
-                since,
-            );
-        }
-        for agreement in self.db.agreements(&mut self.directory)?.values() {
-            let ends = [(agreement.end, "ends"), (agreement.collection_end, "stops collecting")];
-            let Some((day, what)) =
-                ends.into_iter().find_map(|(day, what)| Some((day.filter(|day| *day >= today)?, what)))
-            else {
-                continue;
-            };
-            let since = day.checked_sub_days(Days::new(NOTICE_DAYS)).unwrap_or(day);
-            let cause = format!(
-                "agreement {} ({} to {}) {what} on {day}",
-                agreement.number,
-                agreement.assignor.full_name(),
-                agreement.acquirer.full_name()
-            );
-            if since <= today {
-                add(None, ItemKind::Expiring, &format!("{} {day}", agreement.number), &agreement.number, cause, since);
-            }
-        }
-        Ok(items)
+        let mut tasks = self.describe_items(found, filter.work.is_some())?;
+        tasks.retain(|task| task.hidden.is_some() == filter.hidden);
+        tasks.sort_by_key(|task| (task.kind, task.since));
+        tasks.truncate(filter.most as usize);
+        Ok(tasks)
     }
 
-    /// The items that are shown today and pass the filter, by kind and then age.
-    pub fn tasks(&mut self, filter: &ItemFilter, with_live: bool) -> Result<Vec<Task>> {
-        let mut found = self.db.items(self.today, filter)?;
-        let passes = |item: &Item| {
-            filter.kind.is_none_or(|kind| kind == item.kind)
-                && filter.recipient.is_none_or(|id| Some(id) == item.recipient_id)
-        };
-        let live = if with_live && filter.work.is_none() { self.live_items()? } else { Vec::new() };
-        found.extend(live.into_iter().filter(passes).map(|item| (item, None, None)));
-        let actions = self.db.actions_on(&found.iter().map(|(item, ..)| item.item.as_str()).collect::<Vec<_>>())?;
+    /// Gives each item its command, and what people have done about it.
+    fn describe_items(&mut self, found: Vec<TitledItem>, is_for_one_work: bool) -> Result<Vec<Task>> {
+        let mut actions: HashMap<String, Vec<Action>> = HashMap::new();
+        for action in self.db.actions_on(&found.iter().map(|(item, ..)| item.item.as_str()).collect::<Vec<_>>())? {
+            actions.entry(action.item.clone()).or_default().push(action);
+        }
         let clashing = |item: &Item| item.subject.parse().ok().filter(|_| item.kind == ItemKind::IswcClash);
         let holders = self.iswc_holders(&found.iter().filter_map(|(item, ..)| clashing(item)).collect::<Vec<_>>())?;
         let mut tasks = Vec::new();
         for (item, number, title) in found {
-            let done = || actions.iter().filter(|action| action.item == item.item);
-            if done()
-                .rfind(|action| action.action != ActionKind::Note)
-                .is_some_and(|action| action.hidden_until > Some(self.today))
-            {
-                continue;
-            }
-            let (recipient, work_number) = (
-                self.recipient_by_id(item.recipient_id).map(|settings| settings.code.clone()),
-                number.map(|number| number.to_string()),
-            );
+            let recipient = self.recipient_by_id(item.recipient_id).map(|settings| settings.code.clone());
+            let (work, to) = (number.as_ref().map_or("", |it| it.as_str()), recipient.as_deref().unwrap_or(""));
             let mut rivals = clashing(&item).and_then(|iswc| holders.get(&iswc)).into_iter().flatten();
             let rival = rivals.find(|(id, _)| Some(*id) != item.work_id).map(|(_, number)| number.as_str());
-            let (command, notes) = (
-                command(&item, work_number.as_deref().unwrap_or(""), recipient.as_deref().unwrap_or(""), rival),
-                done().filter_map(|action| action.text.clone()).collect(),
-            );
-            let Item { item, kind, subject, cause, since, .. } = item;
+            let step = next_step(&item, work, to).filter(|_| is_for_one_work);
+            let done = actions.remove(&item.item).unwrap_or_default();
             tasks.push(Task {
-                item,
-                kind,
+                command: step.unwrap_or_else(|| command(&item, work, to, rival)),
+                item: item.item,
+                kind: item.kind,
                 recipient,
-                work_number,
+                work_number: number.map(|number| number.to_string()),
                 title,
-                subject,
-                cause,
-                since,
-                age_days: (self.today - since).num_days().max(0),
-                command,
-                notes,
+                subject: item.subject,
+                cause: item.cause,
+                since: item.since,
+                age_days: (self.today - item.since).num_days().max(0),
+                hidden: hidden(&done, self.today),
+                notes: done.into_iter().filter_map(|action| action.text).collect(),
             });
         }
-        tasks.sort_by_key(|task| (task.kind, task.since));
-        tasks.truncate(filter.most as usize);
         Ok(tasks)
     }
 
@@ -257,56 +159,37 @@ impl Session<'_> {
     pub fn task_groups(&mut self, most: u32) -> Result<Vec<TaskGroup>> {
         let mut groups = Vec::new();
         for group in self.db.item_groups(self.today)? {
-            let filter = ItemFilter {
-                kind: Some(group.kind),
-                cause: Some(group.cause.clone()),
-                work: None,
-                recipient: group.recipient_id,
-                most,
-            };
-            let (recipient, items) = (
-                self.recipient_by_id(group.recipient_id).map(|settings| settings.code.clone()),
-                self.tasks(&filter, false)?,
-            );
+            let (kind, recipient) = (group.kind, group.recipient_id);
+            let filter =
+                ItemFilter { kind: Some(kind), pattern: Some(group.pattern), recipient, most, ..ItemFilter::default() };
             groups.push(TaskGroup {
-                kind: group.kind,
-                recipient,
+                kind,
+                recipient: self.recipient_by_id(recipient).map(|settings| settings.code.clone()),
                 cause: group.cause,
                 count: group.items,
                 age_days: (self.today - group.since).num_days().max(0),
-                items,
+                items: self.tasks(&filter)?,
             });
         }
-        let live =
-            self.tasks(&ItemFilter { cause: Some(String::new()), most: u32::MAX, ..ItemFilter::default() }, true)?;
-        groups.extend(live.into_iter().map(|task| TaskGroup {
-            kind: task.kind,
-            recipient: task.recipient.clone(),
-            cause: task.cause.clone(),
-            count: 1,
-            age_days: task.age_days,
-            items: vec![task],
-        }));
-        groups.sort_by(|a, b| {
-            (a.kind, b.count, b.age_days, &a.recipient, &a.cause).cmp(&(
-                b.kind,
-                a.count,
-                a.age_days,
-                &b.recipient,
-                &b.cause,
-            ))
+        let live = self.live_items()?.into_iter().map(|item| (item, None, None)).collect();
+        for task in self.describe_items(live, false)?.into_iter().filter(|task| task.hidden.is_none()) {
+            groups.push(TaskGroup {
+                kind: task.kind,
+                recipient: task.recipient.clone(),
+                cause: task.cause.clone(),
+                count: 1,
+                age_days: task.age_days,
+                items: vec![task],
+            });
+        }
+        groups.sort_by_cached_key(|it| {
+            (it.kind, Reverse((it.count, it.age_days)), it.recipient.clone(), it.cause.clone())
         });
         Ok(groups)
     }
 
-    pub fn act(
-        &mut self,
-        item: &Item,
-        action: ActionKind,
-        text: Option<String>,
-        until: Option<NaiveDate>,
-    ) -> Result<()> {
-        let hidden_until = if action == ActionKind::Dismiss { NaiveDate::from_ymd_opt(9999, 12, 31) } else { until };
+    fn act(&mut self, item: &Item, action: ActionKind, text: Option<String>, until: Option<NaiveDate>) -> Result<()> {
+        let hidden_until = if action == ActionKind::Dismiss { FOR_GOOD } else { until };
         self.db.insert_action(Action {
             id: 0,
             item: item.item.clone(),
@@ -320,10 +203,20 @@ impl Session<'_> {
 }
 
 impl Ledger {
+    /// The `most` most pressing items that are shown.
     pub(crate) fn worklist(&self, kind: Option<ItemKind>, to: Option<&str>, most: u32) -> Result<Vec<Task>> {
+        self.tasks(to, ItemFilter { kind, most, ..ItemFilter::default() })
+    }
+
+    /// As `worklist`, for the items that are snoozed or dismissed.
+    pub(crate) fn hidden_items(&self, kind: Option<ItemKind>, to: Option<&str>, most: u32) -> Result<Vec<Task>> {
+        self.tasks(to, ItemFilter { kind, most, hidden: true, ..ItemFilter::default() })
+    }
+
+    fn tasks(&self, to: Option<&str>, filter: ItemFilter) -> Result<Vec<Task>> {
         self.current(None, |session| {
             let recipient = to.map(|name| session.find_recipient(name)).transpose()?.map(|recipient| recipient.id);
-            session.tasks(&ItemFilter { kind, recipient, most, ..ItemFilter::default() }, true)
+            session.tasks(&ItemFilter { recipient, ..filter })
         })
     }
 

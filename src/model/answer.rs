@@ -42,6 +42,11 @@ impl Answer {
     pub fn accepts(status_code: &str) -> bool {
         matches!(status_code, "RA" | "AS" | "AC" | "SR" | "CR" | "DU" | "FA")
     }
+
+    /// Whether the society says that it accepted something other than what we sent.
+    pub fn reports_changes(&self) -> bool {
+        matches!(self.status_code.as_str(), "AC" | "CR")
+    }
 }
 
 /// A recipient's remark, word for word. Validation numbers differ between versions and societies, and are no keys.
@@ -54,6 +59,26 @@ pub struct Message {
     pub level: String,
     pub validation_number: String,
     pub text: String,
+}
+
+impl Message {
+    /// A text without the values that it cites, so that texts about one fault are counted together.
+    /// A value is a word with a digit in it, or whatever stands in quotation marks.
+    pub fn pattern(text: &str) -> String {
+        const QUOTES: [char; 2] = ['\'', '"'];
+        let (mut words, mut is_quoted) = (Vec::new(), false);
+        for word in text.split_whitespace() {
+            is_quoted |= word.starts_with(QUOTES);
+            let is_value = is_quoted || word.contains(|c: char| c.is_ascii_digit());
+            is_quoted &= !word.trim_end_matches([',', '.', ':', ';', ')']).ends_with(QUOTES);
+            if !is_value {
+                words.push(word);
+            } else if words.last() != Some(&"…") {
+                words.push("…");
+            }
+        }
+        words.join(" ")
+    }
 }
 
 words! {
@@ -75,12 +100,21 @@ words! {
 }
 
 impl State {
+    /// Whether the outcome is still to come.
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Sent | Self::Received | Self::RetractionSent)
+    }
+
+    pub fn is_accepted(self) -> bool {
+        matches!(self, Self::Accepted | Self::Payable)
+    }
+
     /// What a status code says about a registration. AS and AC mean payable in 2.x, but not yet payable in 3.0.
     pub fn of_registration(code: &str, is_3_0: bool) -> Option<Self> {
         Some(match code {
             "RA" => Self::Received,
             "AS" | "AC" if is_3_0 => Self::Accepted,
-            "FullyAccepted" | "PartiallyAccepted" => Self::Accepted,
+            "FA" | "FullyAccepted" | "PartiallyAccepted" => Self::Accepted,
             "AS" | "AC" | "SR" | "CR" => Self::Payable,
             "CO" => Self::Conflict,
             "RJ" | "RC" | "NA" | "WA" | "Rejected" => Self::Rejected,
@@ -94,7 +128,8 @@ impl State {
     pub fn of_retraction(code: &str) -> Option<Self> {
         Some(match code {
             "RA" => Self::RetractionSent,
-            "DR" | "FullyAccepted" | "PartiallyAccepted" => Self::Retracted,
+            "NP" => Self::NoParticipation,
+            "DR" | "FA" | "FullyAccepted" | "PartiallyAccepted" => Self::Retracted,
             "UN" | "LD" | "RJ" | "Rejected" => Self::RetractionFailed,
             _ => return None,
         })

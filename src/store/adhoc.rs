@@ -63,6 +63,7 @@ fn faulty(cause: impl std::fmt::Display) -> Error {
 fn prepare(query: &Query, is_sqlite: bool) -> Result<String> {
     let (mut sql, mut rest, mut has_ended, mut depth) =
         (String::new(), query.sql.trim_start_matches('\u{feff}'), false, 0i64);
+    let mut used = Vec::new();
     while let Some(first) = rest.chars().next() {
         let through = |opening: usize, closing: &str| {
             rest[opening..].find(closing).map_or(rest.len(), |end| opening + end + closing.len())
@@ -77,8 +78,11 @@ fn prepare(query: &Query, is_sqlite: bool) -> Result<String> {
                 return Err(Error::refused("only one statement can be run at a time"));
             }
             '\'' | '"' => (through(1, &rest[..1]), None),
+            '`' if is_sqlite => (through(1, "`"), None),
+            '[' if is_sqlite => (through(1, "]"), None),
             ':' if rest.starts_with("::") => (2, None),
             ':' if name.starts_with(char::is_alphabetic) => {
+                used.push(name);
                 let given = query.parameters.iter().rfind(|(known, _)| known == name);
                 let (_, value) = given.ok_or_else(|| {
                     Error::refused(format_args!("the query needs a value for :{name}"))
@@ -105,9 +109,20 @@ fn prepare(query: &Query, is_sqlite: bool) -> Result<String> {
     let opening = sql.split(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty()).unwrap_or("").to_lowercase();
     match opening.as_str() {
         "" => Err(Error::refused("the query is empty")),
-        "select" | "with" | "values" if !sql.contains('\0') => Ok(sql),
+        "select" | "with" | "values" if !sql.contains('\0') => check_all_used(query, used).map(|()| sql),
         _ => Err(only_reading()),
     }
+}
+
+/// A misspelt parameter would otherwise leave a default in force, and give a plausible but wrong result.
+fn check_all_used(query: &Query, mut used: Vec<&str>) -> Result<()> {
+    let Some((name, _)) = query.parameters.iter().find(|(name, _)| !used.contains(&name.as_str())) else {
+        return Ok(());
+    };
+    used.sort_unstable();
+    used.dedup();
+    let known = if used.is_empty() { "none".to_owned() } else { used.join(", ") };
+    Err(Error::refused(format_args!("the query has no parameter '{name}'")).with_hint(format_args!("it takes {known}")))
 }
 
 fn on_sqlite(path: &Path, sql: &str, deadline: Instant, each: Each) -> Result<()> {

@@ -1,10 +1,11 @@
 //! What the recipients answered.
 
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::flat::Take;
 use super::statement::{Batch, list};
-use super::{Db, Id};
+use super::{Db, Id, Transaction};
 use crate::error::Result;
 use crate::model::{Answer, Message, Version, words};
 
@@ -37,7 +38,7 @@ rows! {
         answered_file_id: Option<Id>,
         transaction_id: Option<Id>,
         work_id: Option<Id>,
-        /// The echo says something that we did not.
+        /// The echo may say something that we did not, so it is compared whenever the work is settled.
         differs: bool,
     }
 
@@ -65,10 +66,12 @@ pub type Received = (Acknowledgement, Option<Version>);
 impl Db {
     /// Stores acknowledgements with their messages, numbering them in order.
     pub fn insert_acknowledgements(&mut self, acknowledgements: &mut [Acknowledgement]) -> Result<()> {
-        let mut messages = Batch::of::<Message>("messages", &["acknowledgement_id", "position"]);
+        let mut messages = Batch::of::<Message>("messages", &["acknowledgement_id", "position", "pattern"]);
         for (id, acknowledgement) in (self.next_id("acknowledgements")?..).zip(acknowledgements.iter_mut()) {
             acknowledgement.id = id;
-            (1u32..).zip(&acknowledgement.answer.messages).for_each(|message| messages.push((id, message)));
+            for (position, message) in (1u32..).zip(&acknowledgement.answer.messages) {
+                messages.push(((id, position), Message::pattern(&message.text), message));
+            }
         }
         self.insert(Batch::of::<Acknowledgement>("acknowledgements", &[]).with(&*acknowledgements))?;
         self.insert(messages)
@@ -125,6 +128,44 @@ impl Db {
             "a.id IN (SELECT id FROM acknowledgements w WHERE answered_file_id IS NULL AND id > {after}
                 AND (matched_by IS NULL OR EXISTS (SELECT 1 FROM files WHERE direction = 'out' AND created_at = w.submitted_at)) ORDER BY id LIMIT 1000)"
         ))
+    }
+
+    /// Whether any of a file's works has an answer of its own.
+    pub fn has_answered_works(&mut self, file: Id) -> Result<bool> {
+        let sql = "SELECT t.id FROM transactions t JOIN acknowledgements a ON a.work_id = t.work_id
+            WHERE t.file_id = ? AND a.transaction_id = t.id LIMIT 1";
+        Ok(self.first::<Id>(sql, file)?.is_some())
+    }
+
+    /// How many of a file's works stand refused by a verdict on the file or on a group of it.
+    pub fn count_returned_works(&mut self, file: Id) -> Result<u64> {
+        let sql = "SELECT count(DISTINCT t.work_id) FROM transactions t
+            JOIN registrations g ON g.work_id = t.work_id AND g.sent_id = t.id
+            JOIN acknowledgements a ON a.id = g.acknowledgement_id
+            WHERE t.file_id = ? AND a.matched_by = 'file' AND g.state IN ('rejected', 'retraction_failed')";
+        self.count(sql, file)
+    }
+
+    /// Those of these works that name a writer or publisher who has no IPI.
+    pub fn works_lacking_ipis(&mut self, works: &[Id]) -> Result<HashSet<Id>> {
+        let (works, lacks) = (list(works), "p.ipi IS NULL AND p.unknown = 0");
+        let sql = format!(
+            "SELECT c.work_id FROM contributions c JOIN parties p ON p.id = c.writer_id WHERE c.work_id IN ({works}) AND {lacks}
+            UNION ALL
+            SELECT l.work_id FROM chain_links l JOIN parties p ON p.id = l.publisher_id WHERE l.work_id IN ({works}) AND {lacks}"
+        );
+        Ok(self.rows(&sql, ())?.into_iter().collect())
+    }
+
+    pub fn transactions_with(&mut self, ids: &[Id]) -> Result<HashMap<Id, Transaction>> {
+        let found: Vec<Transaction> = self.select("transactions", &format!("id IN ({})", list(ids)), ())?;
+        Ok(found.into_iter().map(|transaction| (transaction.id, transaction)).collect())
+    }
+
+    /// The number and title of each of these works.
+    pub fn titles_of(&mut self, works: &[Id]) -> Result<HashMap<Id, (String, String)>> {
+        let sql = format!("SELECT id, number, title FROM works WHERE id IN ({})", list(works));
+        Ok(self.rows(&sql, ())?.into_iter().collect())
     }
 
     pub fn is_answered(&mut self, file: Id) -> Result<bool> {

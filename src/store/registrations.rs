@@ -70,6 +70,21 @@ impl Db {
         self.script("DELETE FROM tallies WHERE works = 0")
     }
 
+    /// Those of these works for which an edit can settle, or bring back, what a recipient's answer left to do.
+    pub fn works_under_review(&mut self, recipient: Id, works: &[Id]) -> Result<Vec<Id>> {
+        let works = list(works);
+        let sql = format!(
+            "SELECT work_id FROM registrations WHERE work_id IN ({works}) AND recipient_id = ? AND state = 'rejected'
+            UNION
+            SELECT work_id FROM acknowledgements WHERE work_id IN ({works}) AND recipient_id = ? AND differs = 1"
+        );
+        self.rows(&sql, (recipient, recipient))
+    }
+
+    pub fn removed_among(&mut self, works: &[Id]) -> Result<Vec<Id>> {
+        self.rows(&format!("SELECT id FROM works WHERE id IN ({}) AND removed = 1", list(works)), ())
+    }
+
     pub fn tallies(&mut self) -> Result<Vec<Tally>> {
         self.select("tallies", "works <> 0 ORDER BY 1, 2, 3, 4", ())
     }

@@ -8,7 +8,7 @@ use super::flat::Take;
 use super::statement::{Batch, list};
 use super::{Db, Id};
 use crate::error::Result;
-use crate::model::{WorkNumber, words};
+use crate::model::{Message, WorkNumber, words};
 
 words! {
     /// Why something needs a person, the most pressing first.
@@ -98,18 +98,21 @@ rows! {
         operation_id: Id,
     }
 
-    /// The items that have one kind, recipient and cause.
+    /// The items that have one kind and recipient, and whose causes have one pattern.
     pub struct ItemGroup {
         kind: ItemKind,
         recipient_id: Option<Id>,
+        pattern: String,
+        /// The cause, if all have the same, and otherwise the pattern.
         cause: String,
         items: u64,
         since: NaiveDate,
     }
 }
 
-/// An item is shown unless its last snooze or dismissal still runs on the day that is bound.
-const IS_SHOWN: &str = "coalesce((SELECT a.hidden_until FROM worklist_actions a WHERE a.item = i.item AND a.action <> 'note' ORDER BY a.id DESC LIMIT 1), '') <= ?";
+/// The items whose last snooze or dismissal still runs on the day that is bound.
+const HIDDEN: &str = "SELECT a.item FROM worklist_actions a WHERE a.hidden_until > ? AND NOT EXISTS (
+    SELECT 1 FROM worklist_actions later WHERE later.item = a.item AND later.id > a.id AND later.action <> 'note')";
 
 /// An item with the number and title of its work.
 pub type TitledItem = (Item, Option<WorkNumber>, Option<String>);
@@ -139,7 +142,8 @@ impl Db {
     }
 
     pub fn add_items(&mut self, items: &[Item]) -> Result<()> {
-        self.insert_with(Batch::of::<Item>("worklist", &[]).with(items), " ON CONFLICT DO NOTHING")
+        let rows = items.iter().map(|item| (Message::pattern(&item.cause), item));
+        self.insert_with(Batch::of::<Item>("worklist", &["pattern"]).with(rows), " ON CONFLICT DO NOTHING")
     }
 
     pub fn remove_items(&mut self, kind: ItemKind, subject: &str) -> Result<usize> {
@@ -167,27 +171,40 @@ impl Db {
     /// The groups of items that are shown on a day, the largest of each kind first.
     pub fn item_groups(&mut self, day: NaiveDate) -> Result<Vec<ItemGroup>> {
         let groups = format!(
-            "SELECT kind, recipient_id, cause, count(*) AS items, min(since) AS since, row_number() OVER (PARTITION BY kind ORDER BY count(*) DESC, cause) AS place
-            FROM worklist i WHERE {IS_SHOWN} GROUP BY kind, recipient_id, cause"
+            "SELECT kind, recipient_id, pattern, CASE WHEN min(cause) = max(cause) THEN min(cause) ELSE pattern END AS cause,
+                count(*) AS items, min(since) AS since,
+                row_number() OVER (PARTITION BY kind ORDER BY count(*) DESC, pattern) AS place
+            FROM worklist WHERE item NOT IN ({HIDDEN}) GROUP BY kind, pattern, recipient_id"
         );
         // Past the twenty largest, a kind's causes are counted together.
         let sql = format!(
-            "SELECT kind, CASE WHEN place <= 20 THEN recipient_id END, CASE WHEN place <= 20 THEN cause ELSE '' END, CAST(sum(items) AS BIGINT), min(since)
-            FROM ({groups}) g GROUP BY 1, 2, 3 ORDER BY min(place)"
+            "SELECT kind, CASE WHEN place <= 20 THEN recipient_id END, CASE WHEN place <= 20 THEN pattern ELSE '' END,
+                CASE WHEN place <= 20 THEN cause ELSE '' END, CAST(sum(items) AS BIGINT), min(since)
+            FROM ({groups}) g GROUP BY 1, 2, 3, 4 ORDER BY min(place)"
         );
         self.rows(&sql, day)
     }
 
-    /// The items that are shown on a day, oldest first, each with its work's number and title.
+    /// The items that pass the filter on a day, each with its work's number and title: the most pressing kind first,
+    /// and of each kind the oldest.
     pub fn items(&mut self, day: NaiveDate, filter: &ItemFilter) -> Result<Vec<TitledItem>> {
-        let keys = [("i.work_id", filter.work), ("i.recipient_id", filter.recipient)];
+        let keys = [("work_id", filter.work), ("recipient_id", filter.recipient)];
         let keys: String = keys.iter().filter_map(|(column, id)| Some(format!(" AND {column} = {}", (*id)?))).collect();
+        let patterns = filter.pattern.as_slice();
         let sql = format!(
-            "SELECT {}, w.number, w.title FROM worklist i LEFT JOIN works w ON w.id = i.work_id
-            WHERE {IS_SHOWN} AND i.kind = coalesce(?, i.kind) AND i.cause = coalesce(?, i.cause) {keys} ORDER BY i.since, coalesce(w.number, ''), i.item LIMIT ?",
-            Item::columns("i.")
+            "SELECT {}, w.number, w.title FROM (
+                SELECT * FROM worklist WHERE item {} ({HIDDEN}) AND kind = ? {} {keys} ORDER BY since, work_id, item LIMIT ?
+            ) i LEFT JOIN works w ON w.id = i.work_id ORDER BY i.since, i.work_id, i.item",
+            Item::columns("i."),
+            if filter.hidden { "IN" } else { "NOT IN" },
+            if patterns.is_empty() { "" } else { "AND pattern = ?" },
         );
-        self.rows(&sql, (day, filter.kind, &filter.cause, filter.most))
+        let mut items = Vec::new();
+        for kind in ItemKind::ALL.iter().filter(|kind| filter.kind.is_none_or(|wanted| wanted == **kind)) {
+            let room = filter.most.saturating_sub(items.len() as u32);
+            items.append(&mut self.rows(&sql, (day, kind, patterns, room))?);
+        }
+        Ok(items)
     }
 
     pub fn insert_action(&mut self, action: Action) -> Result<()> {
@@ -211,7 +228,10 @@ impl Db {
 #[derive(Clone, Debug, Default)]
 pub struct ItemFilter {
     pub kind: Option<ItemKind>,
-    pub cause: Option<String>,
+    /// The pattern of the cause.
+    pub pattern: Option<String>,
+    /// Those that are snoozed or dismissed, in place of those that are shown.
+    pub hidden: bool,
     pub work: Option<Id>,
     pub recipient: Option<Id>,
     pub most: u32,

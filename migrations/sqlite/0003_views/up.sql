@@ -1,4 +1,5 @@
 -- The stable face of the schema. docs/schema.md describes each view.
+-- Computed text is cast, since SQLite otherwise finds no number equal to it.
 
 CREATE VIEW v_works AS
 SELECT number AS work_number, title, iswc, duration_seconds, language,
@@ -12,7 +13,8 @@ SELECT w.number, o.iswc, 'archived', o.source
 FROM other_iswcs o JOIN works w ON w.id = o.work_id WHERE o.source IS NOT NULL;
 
 CREATE VIEW v_parties AS
-SELECT number AS party_number, kind, coalesce(first_name || ' ', '') || name AS name, ipi, pr_society AS society, ours
+SELECT number AS party_number, kind, CAST(coalesce(first_name || ' ', '') || name AS TEXT) AS name, ipi,
+    pr_society AS society, ours
 FROM parties WHERE removed = 0;
 
 CREATE VIEW v_writers AS
@@ -25,13 +27,13 @@ WHERE w.removed = 0;
 -- A party's last row that covers a country decides: an inclusion gives the shares, an exclusion none.
 CREATE VIEW v_shares AS
 SELECT w.number AS work_number,
-    coalesce(nullif(coalesce(p.first_name || ' ', '') || p.name, ''), 'Unknown') AS party_name,
+    CAST(coalesce(nullif(coalesce(p.first_name || ' ', '') || p.name, ''), 'Unknown') AS TEXT) AS party_name,
     s.role, s.controlled * (1 - s.unclaimed) AS controlled, c.country,
     CAST(s.pr_share AS DOUBLE PRECISION) / 100 AS pr_share,
     CAST(s.mr_share AS DOUBLE PRECISION) / 100 AS mr_share,
     CAST(s.sr_share AS DOUBLE PRECISION) / 100 AS sr_share,
     p.number AS party_number, nullif(s.chain, 0) AS chain, s.recipient,
-    CASE WHEN s.own_terms = 1 THEN s.agreement_number ELSE l.agreement_number END AS agreement_number
+    CAST(CASE WHEN s.own_terms = 1 THEN s.agreement_number ELSE l.agreement_number END AS TEXT) AS agreement_number
 FROM shares s
 JOIN works w ON w.id = s.work_id
 JOIN territory_countries c ON c.territory = s.territory
@@ -46,7 +48,7 @@ WHERE w.removed = 0 AND s.included = 1 AND NOT EXISTS (
 
 CREATE VIEW v_agreements AS
 SELECT a.number AS agreement_number, a.kind AS type,
-    coalesce(assignor.first_name || ' ', '') || assignor.name AS assignor, acquirer.name AS acquirer,
+    CAST(coalesce(assignor.first_name || ' ', '') || assignor.name AS TEXT) AS assignor, acquirer.name AS acquirer,
     a.territories, a.start_date, a.end_date, a.collection_end_date,
     CAST(a.pr_hundredths AS DOUBLE PRECISION) / 100 AS pr_share,
     CAST(a.mr_hundredths AS DOUBLE PRECISION) / 100 AS mr_share,
@@ -91,7 +93,8 @@ FROM files f JOIN operations o ON o.id = f.operation_id LEFT JOIN recipients r O
 WHERE f.kind <> 'zip';
 
 CREATE VIEW v_acknowledgements AS
-SELECT f.name AS file_name, a.society, coalesce(w.number, a.work_number) AS work_number, a.status_code, a.processed_on,
+SELECT f.name AS file_name, a.society, CAST(coalesce(w.number, a.work_number) AS TEXT) AS work_number,
+    a.status_code, a.processed_on,
     CASE WHEN a.matched_by IS NULL THEN 0 ELSE 1 END AS matched, a.matched_by,
     a.society_work_number, a.iswc, a.original_type, sent.name AS answered_file,
     CAST(julianday(a.processed_on) - julianday(substr(a.submitted_at, 1, 10)) AS INTEGER) AS days_taken
@@ -101,7 +104,8 @@ LEFT JOIN works w ON w.id = a.work_id
 LEFT JOIN files sent ON sent.id = a.answered_file_id;
 
 CREATE VIEW v_messages AS
-SELECT coalesce(w.number, a.work_number) AS work_number, a.society, m.message_type, m.record_type, m.text,
+SELECT CAST(coalesce(w.number, a.work_number) AS TEXT) AS work_number,
+    a.society, m.message_type, m.record_type, m.text,
     m.level, m.validation_number, a.status_code, a.processed_on
 FROM messages m JOIN acknowledgements a ON a.id = m.acknowledgement_id LEFT JOIN works w ON w.id = a.work_id;
 
