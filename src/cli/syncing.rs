@@ -26,11 +26,13 @@ pub struct Sync {
     log: Option<String>,
 }
 
-fn start_logging(format: Option<&str>) {
+fn start_logging(format: Option<&str>, is_watching: bool) {
+    use tracing::level_filters::LevelFilter;
     use tracing_subscriber::prelude::*;
     // Only our own events: the libraries' would show what passes over the wire, passwords included.
     let ours = tracing_subscriber::filter::Targets::new()
-        .with_target("cwr_ledger", if format.is_some() { tracing::Level::INFO } else { tracing::Level::WARN });
+        .with_target("cwr_ledger", if format.is_some() || is_watching { LevelFilter::INFO } else { LevelFilter::WARN })
+        .with_target(sync::REPORTED, if format.is_some() { LevelFilter::INFO } else { LevelFilter::OFF });
     let layer = tracing_subscriber::fmt::layer()
         .with_writer(std::io::stderr)
         .with_target(false)
@@ -52,6 +54,7 @@ fn show(reports: &[sync::Report], dry_run: bool, out: &mut Console) -> Result<()
             .flat_map(|(verb, files)| files.iter().map(move |file| format!("{verb} {file}")));
         let mut lines: Vec<_> = steps
             .chain((report.held > 0).then(|| format!("{} held", count(report.held, "work"))))
+            .chain(report.warnings.iter().map(|warning| format!("warning: {warning}")))
             .chain(report.problems.iter().cloned())
             .collect();
         lines.extend(lines.is_empty().then(|| "nothing to do".to_owned()));
@@ -61,7 +64,7 @@ fn show(reports: &[sync::Report], dry_run: bool, out: &mut Console) -> Result<()
 }
 
 pub fn sync(Sync { to, watch, dry_run, log }: Sync, console: &mut Console) -> Result<Exit> {
-    start_logging(log.as_deref().or(watch.then_some("text")));
+    start_logging(log.as_deref(), watch);
     let (ledger, stop) = (console.ledger()?, sync::stop_on_signal()?);
     if watch {
         sync::watch(&ledger, to.as_deref(), &stop, &mut |reports| {
@@ -132,7 +135,7 @@ pub struct Serve {
 }
 
 pub fn serve(Serve { listen, read_only, public_url, reports }: Serve, console: &mut Console) -> Result<Exit> {
-    start_logging(None);
+    start_logging(None, false);
     let server = web::Server::bind(console.ledger()?, &listen, web::Options { read_only, public_url, reports })?;
     let link = server.link();
     console.result(&serde_json::json!({"link": link}), |out| {

@@ -1,15 +1,14 @@
 //! The ledger's side of syncing: jobs, the states of files on their way, and what has been collected.
 
-use std::path::Path;
+mod collecting;
+mod turns;
 
 use chrono::TimeDelta;
 use serde::Serialize;
 
-use super::import::input;
-use super::worklist::item;
-use super::{FileState, ImportOptions, Imported, Job, JobState, Ledger, Outcome, Session, StoredFile};
-use crate::error::{Error, ErrorKind, Result};
-use crate::store::{FileKind, Id, Item, ItemKind, JobEvent, JobKind, Lease};
+use super::{FileState, Job, JobState, Ledger, Outcome, Session, StoredFile};
+use crate::error::{Error, Result};
+use crate::store::{Direction, FileKind, Id, JobEvent, JobKind};
 
 #[derive(Debug, Serialize)]
 pub struct JobLine {
@@ -56,6 +55,27 @@ impl Session<'_> {
             .ok_or_else(|| Error::not_found(format_args!("there is no job {id}")).with_hint("see `job list`"))
     }
 
+    fn job_or_collecting(&mut self, recipient: Id, job: Option<Id>) -> Result<Job> {
+        if let Some(id) = job {
+            return self.find_job(id);
+        }
+        let is_wanted = |job: &Job| job.recipient_id == recipient && job.kind == JobKind::Collect;
+        self.db.open_jobs()?.into_iter().find(is_wanted).map_or_else(|| self.db.insert_job(recipient, None), Ok)
+    }
+
+    /// A recipient's deliveries that are not done, in the order in which they must go.
+    pub(super) fn open_deliveries(&mut self, recipient: Id) -> Result<Vec<(Job, StoredFile)>> {
+        let mut deliveries = Vec::new();
+        for job in self.db.open_jobs()?.into_iter().filter(|job| job.recipient_id == recipient) {
+            if let Some(file) = job.file_id {
+                deliveries.push((job, self.db.file(file)?));
+            }
+        }
+        // A file that comes again under a rejected one's name takes that one's place in the order.
+        deliveries.sort_by_key(|(_, file)| (file.year, file.number, file.id));
+        Ok(deliveries)
+    }
+
     fn move_file(&mut self, file: StoredFile, state: FileState, job_state: JobState, event: &str) -> Result<()> {
         let job = self
             .db
@@ -69,31 +89,15 @@ impl Session<'_> {
 }
 
 impl Ledger {
-    /// Waits until no other process is running this recipient's jobs.
-    pub(crate) fn lease(&self, recipient: Id) -> Result<Lease> {
-        self.database.lease(recipient)
-    }
-
     pub(crate) fn errands(&self, recipient: Id) -> Result<Errands> {
         self.read(|session| {
-            let (collecting, jobs): (Vec<_>, Vec<_>) = session
-                .db
-                .open_jobs()?
-                .into_iter()
-                .filter(|job| job.recipient_id == recipient)
-                .partition(|job| job.kind == JobKind::Collect);
-            let mut deliveries = jobs
-                .into_iter()
-                .map(|job| session.db.file(job.file_id.unwrap_or(0)).map(|file| (job, file)))
-                .collect::<Result<Vec<_>>>()?;
-            // A file that comes again under a rejected one's name takes that one's place in the order.
-            deliveries.sort_by_key(|(_, file)| (file.year, file.number, file.id));
+            let is_collecting = |job: &Job| job.recipient_id == recipient && job.kind == JobKind::Collect;
             let mut awaiting_pickup = session.db.files_in_states(&[FileState::Delivered])?;
             awaiting_pickup.retain(|file| file.recipient_id == Some(recipient));
             Ok(Errands {
-                collecting: collecting.into_iter().next(),
+                collecting: session.db.open_jobs()?.into_iter().find(is_collecting),
                 collected: session.db.collected(recipient)?,
-                deliveries,
+                deliveries: session.open_deliveries(recipient)?,
                 awaiting_pickup,
             })
         })
@@ -109,82 +113,37 @@ impl Ledger {
         })
     }
 
-    /// Records how an attempt at a recipient's collecting, or at a delivery, went. Failures wait longer each time.
-    pub(crate) fn record_attempt(
-        &self,
-        recipient: Id,
-        job: Option<Id>,
-        outcome: Result<Option<String>, &Error>,
-    ) -> Result<()> {
+    /// Records that a recipient's collecting went well, with a line for the job's history.
+    pub(crate) fn record_collecting(&self, recipient: Id, text: String) -> Result<()> {
         self.write(|session| {
-            let known = match job {
-                Some(id) => session.db.job(id)?,
-                None => session
-                    .db
-                    .open_jobs()?
-                    .into_iter()
-                    .find(|job| job.recipient_id == recipient && job.kind == JobKind::Collect),
-            };
-            let mut job = known.map_or_else(|| session.db.insert_job(recipient, None), Ok)?;
-            let text = match outcome {
-                Ok(event) => {
-                    (job.state, job.failures, job.not_before, job.last_error) = (JobState::Done, 0, None, None);
-                    event
-                }
-                Err(error) => {
-                    let text = error.hint().map_or(error.to_string(), |hint| format!("{error} ({hint})"));
-                    job.failures = job.failures.saturating_add(1);
-                    // The first retry is at the next run; later ones wait from 5 minutes up to about 5 hours.
-                    job.not_before =
-                        (job.failures > 1).then(|| session.now + TimeDelta::minutes(5 << (job.failures - 2).min(6)));
-                    job.state = if job.state == JobState::Done && job.kind == JobKind::Collect {
-                        JobState::Waiting
-                    } else {
-                        job.state
-                    };
-                    job.last_error = Some(text.clone());
-                    Some(format!("failed: {text}"))
-                }
-            };
-            session.db.save_job(&job, text.map(|text| JobEvent { at: session.now, text })).map(|()| ((), true))
+            let job = session.job_or_collecting(recipient, None)?;
+            let job = Job { state: JobState::Done, failures: 0, not_before: None, last_error: None, ..job };
+            session.db.save_job(&job, Some(JobEvent { at: session.now, text })).map(|()| ((), true))
         })
     }
 
-    /// Imports a file that was fetched from a recipient. One that cannot be read is kept and put on the worklist,
-    /// which the inner error tells of. Either way it is not fetched again.
-    pub(crate) fn collect(&self, recipient: Id, name: &str, stamp: &str, path: &Path) -> Result<Result<Imported>> {
-        let inputs = input::named(name, path)?;
-        let imported = self.change("import", false, |session| session.import(&inputs, &ImportOptions::default()));
-        let refusal = match imported {
-            Ok((imported, outcome)) => {
-                return self.write(|session| {
-                    session.db.remove_items(ItemKind::Unreadable, name)?;
-                    session
-                        .db
-                        .add_collected(recipient, name, stamp, true)
-                        .map(|()| (Ok(Imported { outcome, ..imported }), true))
-                });
+    /// Records that a delivery, or else the recipient's collecting, failed. With `backs_off`, it waits longer each time.
+    pub(crate) fn record_failure(&self, recipient: Id, job: Option<Id>, cause: &str, backs_off: bool) -> Result<()> {
+        self.write(|session| {
+            let mut job = session.job_or_collecting(recipient, job)?;
+            job.failures = job.failures.saturating_add(1);
+            // The first retry is at the next run; later ones wait from 5 minutes up to about 5 hours.
+            job.not_before = (backs_off && job.failures > 1)
+                .then(|| session.now + TimeDelta::minutes(5 << (job.failures - 2).min(6)));
+            if job.kind == JobKind::Collect {
+                job.state = JobState::Waiting;
             }
-            Err(error) if error.kind() == ErrorKind::Failed => return Err(error),
-            Err(refusal) => refusal,
-        };
-        self.edit("import", false, |session| {
-            let safe = crate::archive::safe_name(name);
-            let known = session.db.file_with_hash(&crate::disk::sha256(path)?)?;
-            let file = known.map_or_else(|| session.keep(&safe, path, FileKind::Unreadable), Ok)?;
-            let cause = refusal
-                .findings()
-                .iter()
-                .find(|finding| finding.is_error())
-                .map_or(refusal.to_string(), ToString::to_string);
-            session.db.add_items(&[Item {
-                recipient_id: Some(recipient),
-                ..item(ItemKind::Unreadable, &file.uuid, &file.name, cause, session.today)
-            }])?;
-            session.did(format!("set {safe} aside as unreadable"));
-            session.db.add_collected(recipient, name, stamp, false)
-        })?;
-        Ok(Err(refusal))
+            job.last_error = Some(cause.to_owned());
+            let event = JobEvent { at: session.now, text: format!("failed: {cause}") };
+            session.db.save_job(&job, Some(event)).map(|()| ((), true))
+        })
+    }
+
+    /// Our earlier files of this one's name. There are any only if they were rejected whole.
+    pub(crate) fn forerunners(&self, file: &StoredFile) -> Result<Vec<StoredFile>> {
+        let mut files = self.read(|session| session.db.files_called(&file.name))?;
+        files.retain(|it| it.id < file.id && it.direction == Direction::Out && it.recipient_id == file.recipient_id);
+        Ok(files)
     }
 
     /// Lets `sync` deliver a file that awaits approval, or that was written by hand and has not been answered.
@@ -231,8 +190,8 @@ impl Ledger {
 
     /// Whether one of a recipient's jobs has failed, and has waited long enough.
     pub(crate) fn is_retry_due(&self, recipient: Id) -> Result<bool> {
-        let is_due =
-            |job: &Job| job.recipient_id == recipient && job.failures > 0 && job.not_before <= Some(self.now());
+        let has_waited = |job: &Job| job.not_before.map_or(job.failures == 1, |time| time <= self.now());
+        let is_due = |job: &Job| job.recipient_id == recipient && has_waited(job);
         self.read(|session| Ok(session.db.open_jobs()?.iter().any(is_due)))
     }
 
@@ -265,7 +224,7 @@ impl Ledger {
                 .into_iter()
                 .filter(|other| other.recipient_id == job.recipient_id && other.failures > 0)
             {
-                session.db.save_job(&Job { not_before: None, ..job }, None)?;
+                session.db.save_job(&Job { not_before: Some(session.now), ..job }, None)?;
             }
             Ok(())
         })

@@ -66,6 +66,7 @@ impl Ledger {
         if let (Destination::Folder { path, .. }, false) = (destination, options.dry_run) {
             crate::disk::create_folder(path)?;
             crate::disk::Draft::beside(&path.join("a file"))?;
+            super::files::sweep_drafts(path);
         }
         let (mut exported, outcome) = self.change("export", options.dry_run, |session| {
             let (mut exported, mut recipients) =
@@ -153,28 +154,47 @@ impl Session<'_> {
             held.extend(Due::of(stored, judgement).filter(|_| held.len() < HELD_SHOWN as usize));
         })?;
         exported.held_works.extend(Some((settings.label(), held)).filter(|(_, held)| !held.is_empty()));
-        for written in outbox.finish(self)? {
-            let file = self.dispatch(written, &audience.recipient, destination)?;
+        let batch = outbox.finish(self)?;
+        if !batch.is_empty() && *destination != Destination::Queue {
+            self.refuse_overtaking(&audience.recipient)?;
+        }
+        let is_large = self.is_large(&batch, &audience.recipient)?;
+        for written in batch {
+            let file = self.dispatch(written, is_large, &audience.recipient, destination)?;
             self.did(format!("{} with {}", file.name, count(file.transactions, "transaction")));
             exported.files.push(self.file_line(&file));
         }
         Ok(())
     }
 
+    /// A file that left by hand would arrive before the files that it builds on.
+    fn refuse_overtaking(&mut self, recipient: &StoredRecipient) -> Result<()> {
+        let Some((_, first)) = self.open_deliveries(recipient.id)?.into_iter().next() else { return Ok(()) };
+        let label = recipient.settings.label();
+        Err(Error::refused(format_args!("{} has yet to be delivered to {label}, and must arrive first", first.name))
+            .with_hint("deliver the waiting files or take them back, or export for another recipient only"))
+    }
+
+    /// Whether an export revises or retracts unusually much, however many files it was split into.
+    fn is_large(&mut self, batch: &[Written], recipient: &StoredRecipient) -> Result<bool> {
+        let changes: u64 = batch.iter().map(|written| written.changes).sum();
+        let registered: i64 =
+            self.db.tallies()?.iter().filter(|tally| tally.recipient_id == recipient.id).map(|tally| tally.works).sum();
+        Ok(changes > 1_000 || (changes > 50 && changes as i64 * 4 > registered))
+    }
+
     fn dispatch(
         &mut self,
         Written { mut file, changes }: Written,
+        is_large: bool,
         recipient: &StoredRecipient,
         destination: &Destination,
     ) -> Result<crate::store::StoredFile> {
-        let registered: i64 =
-            self.db.tallies()?.iter().filter(|tally| tally.recipient_id == recipient.id).map(|tally| tally.works).sum();
-        let is_large = changes > 1_000 || (changes > 50 && changes as i64 * 4 > registered);
         file.state = match (destination, recipient.settings.approval) {
             (Destination::Folder { .. }, _) => FileState::Pending,
             (Destination::Download, _) => FileState::Sent,
             (Destination::Queue, Approval::Always) => FileState::AwaitingApproval,
-            (Destination::Queue, Approval::Large) if is_large => FileState::AwaitingApproval,
+            (Destination::Queue, Approval::Large) if is_large && changes > 0 => FileState::AwaitingApproval,
             (Destination::Queue, _) => FileState::Queued,
         };
         if *destination == Destination::Queue {

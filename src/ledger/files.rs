@@ -1,6 +1,7 @@
 //! The files in the ledger: listing them, giving them back, and taking back one that never left.
 
-use std::io::{Seek, Write};
+use std::collections::BTreeSet;
+use std::io::{Read, Seek, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -42,6 +43,24 @@ pub struct FileDetails {
 /// The name of the zip that holds a file.
 pub fn zip_name(name: &str) -> String {
     FileName::parse(name).map_or_else(|| format!("{name}.zip"), |name| name.zipped())
+}
+
+/// Deletes what killed exports left in a folder: files with a draft's name, a day old, that are empty or start as CWR.
+pub(super) fn sweep_drafts(folder: &Path) {
+    let is_stale_draft = |entry: &std::fs::DirEntry| {
+        let name = entry.file_name().into_string().ok()?;
+        let random = name.strip_prefix('.')?.strip_suffix(".part")?;
+        let age = entry.metadata().ok().filter(std::fs::Metadata::is_file)?.modified().ok()?.elapsed().ok()?;
+        let mut start = Vec::new();
+        disk::open(&entry.path()).ok()?.take(3).read_to_end(&mut start).ok()?;
+        Some(random.len() == 6 && age.as_secs() > 86_400 && b"HDR".starts_with(&start))
+    };
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        if is_stale_draft(&entry) == Some(true) {
+            // One that stays does no harm.
+            std::fs::remove_file(entry.path()).ok();
+        }
+    }
 }
 
 impl Ledger {
@@ -148,35 +167,28 @@ impl Ledger {
     }
 
     /// Takes back a file that never left, so that its works are due again. Its number is not used again.
+    /// Later files that still wait and have any of the same works go with it, since they build on it.
     pub(crate) fn void_file(&self, name: &str) -> Result<Outcome> {
         self.edit("void", false, |session| {
             let file = session.find_file(name)?;
-            let job = session.db.job_of_file(file.id)?;
-            let has_left =
-                matches!(file.state, FileState::Delivered | FileState::PickedUp) || session.db.is_answered(file.id)?;
-            match file.state {
-                FileState::Void => return Ok(()),
-                _ if file.direction == Direction::In => {
-                    return Err(Error::refused(format_args!("{} came in, so it cannot be taken back", file.name))
-                        .with_hint("`undo` reverses an import"));
-                }
-                _ if has_left && file.kind != FileKind::Declaration => {
-                    return Err(Error::refused(format_args!("{} has reached its recipient", file.name))
-                        .with_hint("what was sent stays sent: correct the works, or `retract` them"));
-                }
-                FileState::Queued if job.as_ref().is_some_and(|job| job.state == JobState::Publishing) => {
-                    return Err(Error::refused(format_args!("{} is being delivered", file.name))
-                        .with_hint("run `sync` to find out whether it arrived"));
-                }
-                _ => {}
+            if file.state == FileState::Void {
+                return Ok(());
             }
-            job.into_iter().try_for_each(|job| {
-                session.db.save_job(&crate::store::Job { state: JobState::Cancelled, ..job }, None)
-            })?;
+            let mut works = BTreeSet::from_iter(session.db.works_in_file(file.id)?);
+            let waiting = [FileState::Pending, FileState::Queued, FileState::AwaitingApproval];
+            let mut later = session.db.files_in_states(&waiting)?;
+            later.retain(|other| other.id > file.id && other.recipient_id == file.recipient_id);
             session.did(format!("took back {}", file.name));
-            let works = session.db.works_in_file(file.id)?;
-            session.db.save_file(&StoredFile { state: FileState::Void, ..file })?;
-            session.settle_and_touch(&works)
+            session.void(file)?;
+            for other in later {
+                let its_works = session.db.works_in_file(other.id)?;
+                if its_works.iter().any(|work| works.contains(work)) {
+                    works.extend(its_works);
+                    session.did(format!("took back {}, which builds on it", other.name));
+                    session.void(other)?;
+                }
+            }
+            session.settle_and_touch(&Vec::from_iter(works))
         })
     }
 
@@ -199,6 +211,27 @@ impl Ledger {
 }
 
 impl Session<'_> {
+    fn void(&mut self, file: StoredFile) -> Result<()> {
+        if file.direction == Direction::In {
+            return Err(Error::refused(format_args!("{} came in, so it cannot be taken back", file.name))
+                .with_hint("`undo` reverses an import"));
+        }
+        let has_left =
+            matches!(file.state, FileState::Delivered | FileState::PickedUp) || self.db.is_answered(file.id)?;
+        if has_left && file.kind != FileKind::Declaration {
+            return Err(Error::refused(format_args!("{} has reached its recipient", file.name))
+                .with_hint("what was sent stays sent: correct the works, or `retract` them"));
+        }
+        if let Some(job) = self.db.job_of_file(file.id)? {
+            if file.state == FileState::Queued && job.state == JobState::Publishing {
+                return Err(Error::refused(format_args!("{} is being delivered", file.name))
+                    .with_hint("run `sync` to find out whether it arrived"));
+            }
+            self.db.save_job(&crate::store::Job { state: JobState::Cancelled, ..job }, None)?;
+        }
+        self.db.save_file(&StoredFile { state: FileState::Void, ..file })
+    }
+
     pub fn new_file(&self, name: &str, direction: Direction, kind: FileKind, state: FileState) -> StoredFile {
         StoredFile {
             id: 0,

@@ -1,17 +1,25 @@
-//! Checks the tables against their history, the stored files against their hashes, and the states against the answers.
+//! Checks the tables against their history, the stored files against their hashes, and whatever was worked out step by
+//! step (states, shares, the diff, the worklist, the search index) against working it out afresh.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::{Ledger, Session, snapshot};
+use super::audience::Audience;
+use super::{Ledger, Session, Verdict, snapshot};
 use crate::error::Result;
-use crate::store::{Entity, Id};
+use crate::model::Work;
+use crate::store::{Entity, Id, Item, ItemKind, StoredRecipient, StoredWork, search_terms};
 
 #[derive(Debug, Default, Serialize)]
 pub struct Verified {
     /// How many things of each kind were checked.
-    pub checked: std::collections::BTreeMap<String, u64>,
+    pub checked: BTreeMap<String, u64>,
     /// The first hundred.
     pub problems: Vec<String>,
+    /// A sum over the search terms that the works should have, less those that are stored.
+    #[serde(skip)]
+    term_balance: i64,
 }
 
 impl Verified {
@@ -25,6 +33,8 @@ impl Verified {
 impl Ledger {
     pub(crate) fn verify(&self) -> Result<Verified> {
         self.read(|session| {
+            // What is stored was worked out for this day.
+            session.today = session.owner.evaluated_on;
             let mut verified = Verified { problems: session.db.damage()?, ..Verified::default() };
             for &entity in Entity::ALL {
                 let mut after = 0;
@@ -47,6 +57,12 @@ impl Ledger {
             if session.db.tallies()? != session.db.count_registrations()? {
                 verified.problem("the totals by state do not match the registrations".to_owned());
             }
+            session.db.each_search_term(|work, term| {
+                verified.term_balance = verified.term_balance.wrapping_sub(term_digest(work, term));
+            })?;
+            if verified.term_balance != 0 {
+                verified.problem("the search index does not match the works' titles".to_owned());
+            }
             Ok(verified)
         })
     }
@@ -68,24 +84,116 @@ impl Session<'_> {
                 ));
             }
         }
-        if entity == Entity::Work {
-            let (mut expected, stored) = (self.fold(ids)?.0, self.db.registrations_of(ids)?);
-            expected
-                .sort_by(|a, b| (a.work_id, a.recipient_id, &a.society).cmp(&(b.work_id, b.recipient_id, &b.society)));
-            *verified.checked.entry("registration".to_owned()).or_default() += stored.len() as u64;
-            if let Some(odd) = expected
-                .iter()
-                .find(|it| !stored.contains(it))
-                .or_else(|| stored.iter().find(|it| !expected.contains(it)))
-            {
-                let number =
-                    self.db.numbers_of(&[odd.work_id])?.pop().map(|number| number.to_string()).unwrap_or_default();
+        if entity != Entity::Work {
+            return Ok(());
+        }
+        let items = self.db.all_items_of(ids)?;
+        self.verify_states(ids, &items, verified)?;
+        self.for_works("Verifying works", ids, |session, works| {
+            for stored in &works {
+                for term in search_terms(&stored.work) {
+                    verified.term_balance = verified.term_balance.wrapping_add(term_digest(stored.id, &term));
+                }
+            }
+            session.verify_shares(&works, verified)?;
+            for recipient in session.chosen_recipients(None)? {
+                session.verify_dues(recipient, &works, &items, verified)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn number_of(&mut self, work: Id) -> Result<String> {
+        Ok(self.db.numbers_of(&[work])?.pop().map(|number| number.to_string()).unwrap_or_default())
+    }
+
+    fn verify_states(&mut self, ids: &[Id], items: &[Item], verified: &mut Verified) -> Result<()> {
+        let ((expected, expected_items), stored) = (self.fold(ids)?, self.db.registrations_of(ids)?);
+        *verified.checked.entry("registration".to_owned()).or_default() += stored.len() as u64;
+        let missing = expected.iter().find(|it| !stored.contains(it));
+        if let Some(odd) = missing.or_else(|| stored.iter().find(|it| !expected.contains(it))) {
+            verified.problem(format!(
+                "the state of work {} with {} does not follow from what was sent and answered",
+                self.number_of(odd.work_id)?,
+                odd.society
+            ));
+        }
+        let listed: BTreeSet<_> = items.iter().map(|it| (it.work_id, it.recipient_id, it.kind)).collect();
+        for lost in expected_items.iter().filter(|it| !listed.contains(&(it.work_id, it.recipient_id, it.kind))) {
+            let number = self.number_of(lost.work_id.unwrap_or(0))?;
+            verified.problem(format!("the worklist lacks an item of work {number}: {}", lost.cause));
+        }
+        Ok(())
+    }
+
+    fn verify_shares(&mut self, works: &[StoredWork], verified: &mut Verified) -> Result<()> {
+        let derived: Vec<_> = works.iter().filter(|stored| !stored.work.fixed_chains).collect();
+        let ids: Vec<_> = derived.iter().map(|stored| stored.id).collect();
+        let (deals, in_tables) = (self.deals()?, self.db.stored_claims(&ids, &mut self.directory)?);
+        for StoredWork { id, work, .. } in derived {
+            let claim = if work.removed { None } else { deals.claim(work).ok() };
+            if in_tables.get(id).is_none_or(|found| !has_same_shares(&found.work, claim.as_ref().unwrap_or(work))) {
                 verified.problem(format!(
-                    "the state of work {number} with {} does not follow from what was sent and answered",
-                    odd.society
+                    "the stored shares of work {} do not follow from its writers and the agreements",
+                    work.number_text()
                 ));
             }
         }
         Ok(())
     }
+
+    /// Works that were touched since the diff last looked are left out, since it will look at them again.
+    fn verify_dues(
+        &mut self,
+        recipient: StoredRecipient,
+        works: &[StoredWork],
+        items: &[Item],
+        verified: &mut Verified,
+    ) -> Result<()> {
+        let (id, label) = (recipient.id, recipient.settings.label());
+        let ids: Vec<_> = works.iter().map(|stored| stored.id).collect();
+        let settled = self.db.untouched_among(&ids, recipient.evaluated_through)?;
+        if settled.is_empty() {
+            return Ok(());
+        }
+        let dues = self.db.dues_of(&settled)?.into_iter().filter(|(_, to, _)| *to == id);
+        let dues: BTreeMap<Id, Verdict> = dues.map(|(work, _, verdict)| (work, verdict)).collect();
+        let items = items.iter().filter(|it| it.recipient_id == Some(id));
+        let listed: BTreeSet<_> = items.map(|it| (it.work_id, it.kind)).collect();
+        let judgements = self.judge(&Audience::new(recipient, self.today)?, works)?;
+        for (stored, judgement) in works.iter().zip(judgements) {
+            if settled.binary_search(&stored.id).is_err() {
+                continue;
+            }
+            let (number, recorded) = (stored.work.number_text(), dues.get(&stored.id).copied());
+            if recorded != judgement.verdict {
+                let [recorded, fresh] = [recorded, judgement.verdict].map(|it| it.map_or("not due", Verdict::in_words));
+                verified.problem(format!("the diff has work {number} as {recorded} for {label}, but it is {fresh}"));
+            }
+            for (verdict, kind) in NEEDING_A_PERSON {
+                if listed.contains(&(Some(stored.id), kind)) != (judgement.verdict == Some(verdict)) {
+                    let what = verdict.in_words();
+                    verified.problem(format!("the worklist is wrong on whether work {number} is {what} for {label}"));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+const NEEDING_A_PERSON: [(Verdict, ItemKind); 3] = [
+    (Verdict::Held, ItemKind::Held),
+    (Verdict::Decide, ItemKind::Decide),
+    (Verdict::RetractByHand, ItemKind::RetractByHand),
+];
+
+fn term_digest(work: Id, term: &str) -> i64 {
+    snapshot::digest(format!("{work} {term}"))
+}
+
+/// Whether two forms of a work agree in all that agreements produce and the tables keep.
+fn has_same_shares(stored: &Work, claim: &Work) -> bool {
+    let mut writers = stored.writers.iter().zip(&claim.writers);
+    stored.chains == claim.chains
+        && writers.all(|(a, b)| a.holding.rows == b.holding.rows && a.published_by == b.published_by)
 }

@@ -1,7 +1,7 @@
 //! Opening a ledger, migrating it, and taking turns to write.
 
 use std::fmt;
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use diesel::migration::MigrationSource;
@@ -132,8 +132,8 @@ pub struct Database {
 
 /// The sole right to run one recipient's jobs. It ends when this is dropped, or when the process dies.
 pub enum Lease {
-    File { _locked: File },
-    Session { _locked: Db },
+    File(File),
+    Session(Db),
 }
 
 impl Database {
@@ -203,16 +203,44 @@ impl Database {
         self.pool.get().map_err(|error| Error::failed(format_args!("cannot reach {}: {error}", self.location)))
     }
 
-    /// Waits until no other process has this recipient's jobs.
-    pub fn lease(&self, recipient: Id) -> Result<Lease> {
-        let Location::Sqlite(path) = &self.location else {
-            let mut session = self.location.connect()?;
-            session.script(&format!("SET tcp_keepalives_idle = 60; SELECT pg_advisory_lock({LOCKS}, {recipient})"))?;
-            return Ok(Lease::Session { _locked: session });
+    /// Waits until no other process has this recipient's jobs, or until `gives_up` says so.
+    pub fn lease(&self, recipient: Id, gives_up: impl Fn() -> bool) -> Result<Option<Lease>> {
+        let mut lease = match &self.location {
+            Location::Postgres(_) => {
+                let mut session = self.location.connect()?;
+                session.script("SET tcp_keepalives_idle = 60")?;
+                Lease::Session(session)
+            }
+            Location::Sqlite(path) => {
+                let path = PathBuf::from(format!("{}-sync", path.display()));
+                let file = File::options().create(true).append(true).open(&path);
+                Lease::File(file.map_err(|error| Error::io("lock", &path, error))?)
+            }
         };
-        let path = PathBuf::from(format!("{}-sync", path.display()));
-        let file = File::options().create(true).append(true).open(&path).and_then(|file| file.lock().map(|()| file));
-        Ok(Lease::File { _locked: file.map_err(|error| Error::io("lock", &path, error))? })
+        if lease.try_taking(recipient)? {
+            return Ok(Some(lease));
+        }
+        tracing::info!("waiting for another sync to finish");
+        while !gives_up() {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            if lease.try_taking(recipient)? {
+                return Ok(Some(lease));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Lease {
+    fn try_taking(&mut self, recipient: Id) -> Result<bool> {
+        match self {
+            Self::Session(db) => Ok(db.count(&format!("SELECT pg_try_advisory_lock({LOCKS}, {recipient})"), ())? == 1),
+            Self::File(file) => match file.try_lock() {
+                Ok(()) => Ok(true),
+                Err(TryLockError::WouldBlock) => Ok(false),
+                Err(TryLockError::Error(error)) => Err(Error::from(error).context("cannot lock the ledger for sync")),
+            },
+        }
     }
 }
 

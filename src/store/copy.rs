@@ -1,5 +1,7 @@
 //! Copies a whole ledger. A backup is itself a SQLite ledger, so the ordinary migrations keep old ones readable.
 
+mod derived;
+
 use std::path::Path;
 
 use super::flat::Value;
@@ -93,8 +95,14 @@ impl Database {
             Error::refused(format_args!("{} cannot be restored: {why}", backup.display()))
                 .with_hint("use a file that `backup` wrote")
         };
-        let source = Self::open(Location::Sqlite(migrated.clone()))
-            .map_err(|error| unusable(error.to_string().replace(&*migrated.to_string_lossy(), "it")))?;
+        let source = Self::open(Location::Sqlite(migrated.clone())).map_err(|error| {
+            // The scratch copy's name would mean nothing to the user.
+            let (cause, copy) = (error.to_string(), migrated.display().to_string());
+            match error.kind() {
+                crate::ErrorKind::NotFound => unusable("there is no ledger in it".to_owned()),
+                _ => unusable(cause.replace(&format!("{copy}: "), "").replace(&copy, "it")),
+            }
+        })?;
         let mut source = source.connection()?;
         match source.damage().map_err(|error| unusable(error.to_string()))?.pop() {
             Some(damage) => Err(unusable(damage)),

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::transport::Entry;
-use super::{Visit, folders, marker};
+use super::{Visit, folders, marker, with_remedy};
 use crate::disk;
 use crate::error::{Error, Result};
 use crate::ledger::{FileState, Job, JobState, StoredFile};
@@ -12,40 +12,62 @@ use crate::model::FolderLayout;
 impl Visit<'_> {
     pub(super) fn deliver(&mut self) -> Result<()> {
         let errands = self.ledger.errands(self.recipient.id)?;
-        for (job, file) in &errands.deliveries {
-            match file.state {
-                _ if self.is_stopped() || self.is_backing_off(job) => return Ok(()),
-                FileState::AwaitingApproval => {
-                    self.report
-                        .problems
-                        .push(format!("{} waits for `file approve`, and later files wait behind it", file.name));
-                    return Ok(());
-                }
-                _ if self.dry_run => self.report.delivered.push(file.name.clone()),
-                _ => match self.send(job, file) {
-                    Ok(true) => self.report.delivered.push(file.name.clone()),
-                    Ok(false) => {
-                        self.report.problems.push(format!(
-                            "{} may or may not have arrived: ask the recipient, then use `file settle`",
-                            file.name
-                        ));
-                        return Ok(());
-                    }
-                    Err(error) => return self.fail(Some(job.id), &format!("{} was not delivered", file.name), &error),
-                },
-            }
-        }
         // A failure here costs nothing: the same question is asked at the next run.
-        if !self.dry_run
-            && errands.collecting.is_none_or(|job| job.failures == 0)
+        if self.was_reached
             && let Err(error) = self.note_pickups(&errands.awaiting_pickup)
         {
-            self.report.problem("the server could not be asked what it has picked up", &error);
+            self.connection = None;
+            self.report
+                .problem(format!("the server could not be asked what it has picked up: {}", with_remedy(&error)));
+        }
+        for (job, file) in &errands.deliveries {
+            if self.is_stopped() || self.is_backing_off(job) || self.awaits_approval(&file.name, file.state) {
+                break;
+            }
+            match self.send(job, file) {
+                Ok(true) => self.report.delivered.push(file.name.clone()),
+                Ok(false) => {
+                    self.report_doubt(&file.name);
+                    break;
+                }
+                Err(error) => return self.fail(Some(job.id), &format!("{} was not delivered", file.name), &error),
+            }
         }
         Ok(())
     }
 
-    fn has_markers(&self) -> bool {
+    /// Says which files would go: those that wait, and then those that a dry run would have exported.
+    pub(super) fn plan_deliveries(&mut self, exported: Vec<(String, FileState)>) -> Result<()> {
+        let waiting = self.ledger.errands(self.recipient.id)?.deliveries;
+        if waiting.first().is_some_and(|(job, _)| self.is_backing_off(job)) {
+            return Ok(());
+        }
+        for (name, state) in waiting.into_iter().map(|(_, file)| (file.name, file.state)).chain(exported) {
+            if state == FileState::Unknown {
+                self.report_doubt(&name);
+                break;
+            }
+            if self.awaits_approval(&name, state) {
+                break;
+            }
+            self.report.delivered.push(name);
+        }
+        Ok(())
+    }
+
+    /// Whether a file waits for a person. If so, that is reported.
+    fn awaits_approval(&mut self, name: &str, state: FileState) -> bool {
+        if state == FileState::AwaitingApproval {
+            self.report.problem(format!("{name} waits for approval, and later files wait behind it (`file approve`)"));
+        }
+        state == FileState::AwaitingApproval
+    }
+
+    fn report_doubt(&mut self, name: &str) {
+        self.report.problem(format!("{name} may or may not have arrived: ask the recipient, then use `file settle`"));
+    }
+
+    pub(super) fn has_markers(&self) -> bool {
         self.recipient.settings.folder_layout() == FolderLayout::Standard
     }
 
@@ -53,77 +75,89 @@ impl Visit<'_> {
         self.has_markers() || (self.recipient.settings.zip && file.version.is_some())
     }
 
+    /// The file as it is sent, with the name that it then has.
+    fn packed(&self, file: &StoredFile) -> Result<(String, tempfile::TempPath)> {
+        let copy = tempfile::NamedTempFile::new()?;
+        let mut output = std::io::BufWriter::new(copy.as_file());
+        let name = self.ledger.pack_file(file, self.is_zipped(file), &mut output)?;
+        output.flush()?;
+        drop(output);
+        Ok((name, copy.into_temp_path()))
+    }
+
     /// Says whether the file is now known to have arrived.
     fn send(&mut self, job: &Job, file: &StoredFile) -> Result<bool> {
-        let (ledger, folder, has_markers) = (self.ledger, folders(&self.recipient.settings).0, self.has_markers());
-        let mut copy = std::io::BufWriter::new(tempfile::NamedTempFile::new()?);
-        let name = ledger.pack_file(file, self.is_zipped(file), &mut copy)?;
-        copy.flush()?;
-        let (copy, temporary) = (copy.get_ref().path(), format!(".{name}.part"));
-        let size = copy.metadata()?.len();
+        let (ledger, folder) = (self.ledger, folders(&self.recipient.settings).0);
+        let (name, copy) = self.packed(file)?;
+        let (temporary, size) = (format!(".{name}.part"), copy.metadata()?.len());
         let listing = self.server()?.list(folder)?;
         let find = |wanted: &str| listing.iter().find(|entry| entry.name == wanted);
-        let was_publishing = job.state == JobState::Publishing;
-        match find(&name) {
-            Some(there) if !self.is_same(folder, there, copy)? => {
-                return Err(Error::failed(format_args!("the server has another file called {name}"))
-                    .with_hint("ask the recipient to remove it; we never overwrite"));
+        let has_marker = |kind| find(&marker(&name, kind)).is_some();
+        let there = find(&name);
+        let is_published = there.map_or(Ok(false), |there| self.is_same(folder, there, &copy))?;
+        if !is_published {
+            if let Some(other) = there {
+                self.check_replaceable(folder, other, file)?;
             }
-            Some(_) => {}
-            None if was_publishing
-                && (find(&marker(&name, "pickup")).or(find(&marker(&name, "delivery"))).is_some()
-                    || ledger.is_answered(file.id)?) =>
-            {
-                return ledger
-                    .advance(file.id, FileState::PickedUp, JobState::Done, "found to have been picked up")
-                    .map(|()| true);
-            }
-            // The upload was complete and has gone: either it was renamed and taken, or somebody cleared it away.
-            None if was_publishing && self.server()?.size(folder, &temporary)? != Some(size) => {
-                let is_news = file.state != FileState::Unknown;
-                return if is_news {
-                    ledger.advance(
-                        file.id,
-                        FileState::Unknown,
-                        JobState::Publishing,
-                        "interrupted, and no longer on the server",
-                    )
-                } else {
-                    Ok(())
+            if job.state != JobState::Publishing {
+                self.server()?.upload(folder, &temporary, &mut disk::open(&copy)?)?;
+                if self.server()?.size(folder, &temporary)? != Some(size) {
+                    return Err(Error::failed("the server did not receive the whole file"));
                 }
-                .map(|()| false);
+                ledger.advance(file.id, FileState::Queued, JobState::Publishing, "uploaded")?;
+            } else if self.server()?.size(folder, &temporary)? != Some(size) {
+                return self.settle_vanished(file, there.is_none() && (has_marker("pickup") || has_marker("delivery")));
             }
-            None => {
-                if !was_publishing {
-                    self.server()?.create_folder(folder)?;
-                    self.server()?.upload(folder, &temporary, &mut disk::open(copy)?)?;
-                    if self.server()?.size(folder, &temporary)? != Some(size) {
-                        return Err(Error::failed("the server did not receive the whole file"));
-                    }
-                    ledger.advance(file.id, FileState::Queued, JobState::Publishing, "uploaded")?;
-                }
-                self.server()?.rename(folder, &temporary, &name)?;
+            if there.is_some() {
+                self.server()?.remove(folder, &name)?;
             }
+            self.server()?.rename(folder, &temporary, &name)?;
         }
-        if has_markers && find(&marker(&name, "delivery")).is_none() {
+        if self.has_markers() && !has_marker("delivery") {
             self.server()?.upload(folder, &marker(&name, "delivery"), &mut std::io::empty())?;
         }
         tracing::info!(recipient = self.recipient.settings.code, file = name, "delivered");
         ledger.advance(file.id, FileState::Delivered, JobState::Done, "delivered").map(|()| true)
     }
 
+    /// The upload was complete and has gone: either it was renamed and taken, or somebody cleared it away.
+    fn settle_vanished(&self, file: &StoredFile, has_marker: bool) -> Result<bool> {
+        if has_marker || self.ledger.is_answered(file.id)? {
+            self.ledger.advance(file.id, FileState::PickedUp, JobState::Done, "found to have been picked up")?;
+            return Ok(true);
+        }
+        if file.state != FileState::Unknown {
+            let event = "interrupted, and no longer on the server";
+            self.ledger.advance(file.id, FileState::Unknown, JobState::Publishing, event)?;
+        }
+        Ok(false)
+    }
+
+    /// Only our own rejected file makes way, for the one that comes again under its name.
+    fn check_replaceable(&mut self, folder: &str, there: &Entry, file: &StoredFile) -> Result<()> {
+        for rejected in self.ledger.forerunners(file)? {
+            let (_, copy) = self.packed(&rejected)?;
+            if self.is_same(folder, there, &copy)? {
+                return Ok(());
+            }
+        }
+        Err(Error::failed(format_args!("the server has another file called {}", there.name))
+            .with_hint("ask the recipient to remove it; we never overwrite"))
+    }
+
     fn is_same(&mut self, folder: &str, there: &Entry, ours: &std::path::Path) -> Result<bool> {
         Ok(there.size == ours.metadata()?.len() && disk::sha256(&self.fetch(folder, there)?)? == disk::sha256(ours)?)
     }
 
-    /// A file has been picked up once its marker says so or, where there are no markers, once it has gone.
+    /// A file has been picked up once its marker or an answer says so or, where there are no markers, once it has gone.
     fn note_pickups(&mut self, delivered: &[StoredFile]) -> Result<()> {
         let folder = folders(&self.recipient.settings).0;
         let listing = if delivered.is_empty() { Vec::new() } else { self.server()?.list(folder)? };
         let is_there = |name: &str| listing.iter().any(|entry| entry.name == name);
         for file in delivered {
             let name = if self.is_zipped(file) { crate::ledger::zip_name(&file.name) } else { file.name.clone() };
-            if is_there(&marker(&name, "pickup")) || !is_there(&name) || self.ledger.is_answered(file.id)? {
+            let is_taken = if self.has_markers() { is_there(&marker(&name, "pickup")) } else { !is_there(&name) };
+            if is_taken || self.ledger.is_answered(file.id)? {
                 self.ledger.advance(file.id, FileState::PickedUp, JobState::Done, "picked up")?;
             }
         }

@@ -12,7 +12,8 @@ use transport::Transport;
 pub use watch::{stop_on_signal, watch};
 
 use crate::error::{Error, Result};
-use crate::ledger::{Destination, ExportKind, ExportOptions, Job, Ledger, StoredRecipient};
+use crate::ledger::{Destination, ExportKind, ExportOptions, FileState, Job, Ledger, StoredRecipient};
+use crate::model::text::count;
 use crate::model::{FolderLayout, Recipient};
 
 /// What one run did, or would do, for one recipient.
@@ -23,16 +24,29 @@ pub struct Report {
     pub exported: Vec<String>,
     pub delivered: Vec<String>,
     pub held: u64,
+    /// What a person should know, though nothing failed.
+    pub warnings: Vec<String>,
     /// What failed, or waits for a person.
     pub problems: Vec<String>,
 }
 
+/// The log's target for events that the report tells of too.
+pub const REPORTED: &str = "cwr_ledger::reported";
+
 impl Report {
-    fn problem(&mut self, what: &str, error: &Error) {
-        let hint = error.hint().map_or(String::new(), |hint| format!(" ({hint})"));
-        tracing::warn!(recipient = self.recipient, error = %error, "{what}");
-        self.problems.push(format!("{what}: {error}{hint}"));
+    fn problem(&mut self, problem: String) {
+        tracing::warn!(target: REPORTED, recipient = self.recipient, "{problem}");
+        self.problems.push(problem);
     }
+
+    fn warn(&mut self, warning: String) {
+        tracing::warn!(target: REPORTED, recipient = self.recipient, "{warning}");
+        self.warnings.push(warning);
+    }
+}
+
+fn with_remedy(error: &Error) -> String {
+    error.hint().map_or(error.to_string(), |hint| format!("{error} ({hint})"))
 }
 
 /// One visit to one recipient's server.
@@ -42,6 +56,8 @@ struct Visit<'a> {
     dry_run: bool,
     stop: &'a AtomicBool,
     connection: Option<Box<dyn Transport>>,
+    /// Whether collecting got as far as the server's folder.
+    was_reached: bool,
     report: Report,
 }
 
@@ -57,47 +73,50 @@ impl Visit<'_> {
 
     /// Whether a job is still waiting after its last failure. If so, that is reported.
     fn is_backing_off(&mut self, job: &Job) -> bool {
-        let until = job.not_before.filter(|until| *until > self.ledger.now());
+        let Some(until) = job.not_before.filter(|until| *until > self.ledger.now()) else { return false };
         let why = job.last_error.as_deref().unwrap_or("");
-        self.report.problems.extend(
-            until.map(|until| format!("job {} waits until {until} UTC, or for `job retry {}`: {why}", job.id, job.id)),
-        );
-        until.is_some()
+        self.report.problem(format!("job {} waits until {until} UTC, or for `job retry {}`: {why}", job.id, job.id));
+        true
     }
 
     /// Records a failure at the server. The connection may be in any state, so it is dropped.
     fn fail(&mut self, job: Option<i64>, what: &str, error: &Error) -> Result<()> {
         self.connection = None;
-        self.report.problem(what, error);
-        if self.dry_run { Ok(()) } else { self.ledger.record_attempt(self.recipient.id, job, Err(error)) }
+        let cause = with_remedy(error);
+        self.report.problem(format!("{what}: {cause}"));
+        if self.dry_run { Ok(()) } else { self.ledger.record_failure(self.recipient.id, job, &cause, true) }
     }
 
-    fn export(&mut self) -> Result<()> {
-        let settings = &self.recipient.settings;
-        for kind in [Some(ExportKind::Works), settings.licences.then_some(ExportKind::Licences)]
-            .into_iter()
-            .flatten()
-            .filter(|_| settings.takes_files())
-        {
+    /// Queues what is due, and gives the new files. If that fails, the files that wait already still go.
+    fn export(&mut self) -> Vec<(String, FileState)> {
+        let (settings, mut files) = (&self.recipient.settings, Vec::new());
+        if !settings.takes_files() {
+            return files;
+        }
+        for kind in [Some(ExportKind::Works), settings.licences.then_some(ExportKind::Licences)].into_iter().flatten() {
             let options =
                 ExportOptions { to: Some(settings.code.clone()), kind, confirm: false, dry_run: self.dry_run };
-            let exported = self.ledger.export_to(&Destination::Queue, &options)?;
+            let exported = match self.ledger.export_to(&Destination::Queue, &options) {
+                Ok(exported) => exported,
+                Err(error) => {
+                    self.report.problem(format!("the export failed: {}", with_remedy(&error)));
+                    break;
+                }
+            };
             for file in exported.files {
-                tracing::info!(
-                    recipient = settings.code,
-                    file = file.name,
-                    transactions = file.transactions,
-                    "exported"
-                );
-                self.report.exported.push(format!(
-                    "{} with {}",
-                    file.name,
-                    crate::model::text::count(file.transactions, "transaction")
-                ));
+                let transactions = file.transactions;
+                tracing::info!(recipient = settings.code, file = file.name, transactions, "exported");
+                self.report.exported.push(format!("{} with {}", file.name, count(transactions, "transaction")));
+                files.push((file.name, file.state));
             }
             self.report.held += exported.held;
         }
-        Ok(())
+        files
+    }
+
+    fn export_and_deliver(&mut self) -> Result<()> {
+        let exported = self.export();
+        if self.dry_run { self.plan_deliveries(exported) } else { self.deliver() }
     }
 }
 
@@ -137,17 +156,19 @@ fn reachable(ledger: &Ledger, to: Option<&str>) -> Result<Vec<StoredRecipient>> 
 /// Runs the routine once. A recipient that cannot be reached does not stop the others.
 pub fn run(ledger: &Ledger, to: Option<&str>, dry_run: bool, stop: &AtomicBool) -> Result<Vec<Report>> {
     let recipients = reachable(ledger, to)?;
-    let visit = |recipient| Visit { ledger, recipient, dry_run, stop, connection: None, report: Report::default() };
-    let mut visits: Vec<_> = recipients.iter().map(visit).collect();
+    let mut visits = Vec::new();
+    for recipient in &recipients {
+        let report = Report { recipient: recipient.settings.label(), ..Report::default() };
+        visits.push(Visit { ledger, recipient, dry_run, stop, connection: None, was_reached: false, report });
+    }
     // Every answer is in before anything goes out, since one society's ISWC may be news to the next.
     for is_collecting in [true, false] {
         for visit in visits.iter_mut().filter(|visit| !visit.is_stopped()) {
-            visit.report.recipient = visit.recipient.settings.label();
-            let _lease = ledger.lease(visit.recipient.id)?;
+            let Some(_lease) = ledger.lease(visit.recipient.id, || visit.is_stopped())? else { break };
             if is_collecting {
                 visit.collect()?
             } else {
-                visit.export().and_then(|()| visit.deliver())?
+                visit.export_and_deliver()?
             }
             visit.connection = None;
         }

@@ -1,6 +1,8 @@
 //! Backups, and ledgers of this format version.
 
-use crate::support::{Desk, Result, project};
+use std::process::Stdio;
+
+use crate::support::{Desk, Outcome, PROGRAM, Result, finish, project};
 use crate::{COLLECTION, answer, catalogue, export, states};
 
 #[test]
@@ -34,29 +36,158 @@ fn the_first_format_opens_whole() -> Result {
     Ok(())
 }
 
-#[test]
-fn verify_finds_a_row_changed_behind_its_back() -> Result {
+/// The example catalogue in SQLite, whichever database the other tests use. Five works are sent, and one is held.
+fn in_sqlite() -> Result<Desk> {
     let mut desk = Desk::empty()?;
-    desk.database = "old.db".into();
-    desk.write("old.db", std::fs::read(project("tests/fixtures/format-1.db"))?)?;
-    rusqlite::Connection::open(desk.folder.join("old.db"))?
-        .execute("UPDATE works SET title = 'Other' WHERE id = 1", ())?;
-    let found = desk.exits(1, "verify")?;
-    assert!(format!("{}{}", found.out, found.err).contains("HBR-0001"), "{found:?}");
+    desk.database = "ledger.db".into();
+    desk.ok("init --name 'Harbor Songs' --ipi 00700000143 --code HBR --society 052")?;
+    desk.ok("recipient add 052 --cwr 3.0")?;
+    desk.ok(&format!("import '{}' '{}'", project("examples/works.csv"), project("examples/agreements.csv")))?;
+    desk.exits(3, "export --out first").map(|_| desk)
+}
+
+fn behind_its_back(desk: &Desk, file: &str, sql: &str) -> Result {
+    Ok(rusqlite::Connection::open(desk.folder.join(file))?.execute_batch(sql)?)
+}
+
+#[test]
+fn verify_finds_what_was_changed_behind_its_back() -> Result {
+    let desk = in_sqlite()?;
+    desk.ok("work edit HBR-0002 --title Ebb")?;
+    answer(&desk, "first", "--as 052 --status RJ")?;
+    desk.ok("diff")?;
+    desk.ok("verify")?;
+    desk.ok("backup sound")?;
+    let cases = [
+        ("UPDATE works SET title = 'Other' WHERE id = 1", "HBR-0001"),
+        ("DELETE FROM dues WHERE work_id = 2", "has work HBR-0002 as not due"),
+        ("DELETE FROM worklist WHERE kind = 'held'", "whether work HBR-0006 is held"),
+        ("DELETE FROM worklist WHERE kind = 'rejected' AND work_id = 3", "lacks an item of work HBR-0003"),
+        ("DELETE FROM search_terms WHERE term = 'ebb' OR term = 'EBB'", "search index"),
+        ("UPDATE shares SET pr_share = pr_share + 1 WHERE work_id = 4", "shares of work HBR-0004"),
+        ("DELETE FROM shares WHERE work_id = 5", "shares of work HBR-0005"),
+    ];
+    for (number, (sql, complaint)) in cases.into_iter().enumerate() {
+        std::fs::copy(desk.folder.join("sound"), desk.folder.join(format!("{number}.db")))?;
+        behind_its_back(&desk, &format!("{number}.db"), sql)?;
+        let found = desk.exits(1, &format!("verify --db {number}.db"))?;
+        assert!(found.err.contains(complaint), "{sql}: {found:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_ledger_from_a_newer_release_is_refused_untouched() -> Result {
+    let desk = in_sqlite()?;
+    behind_its_back(&desk, "ledger.db", "INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')")?;
+    let before = std::fs::read(desk.folder.join("ledger.db"))?;
+    assert!(desk.exits(1, "work edit HBR-0001 --title Ebb")?.err.contains("newer release"));
+    assert!(desk.exits(1, "restore ledger.db --db other.db")?.err.contains("restored: it is from a newer release"));
+    assert!(std::fs::read(desk.folder.join("ledger.db"))? == before);
+    Ok(())
+}
+
+#[test]
+fn what_is_no_backup_is_refused_in_plain_words() -> Result {
+    let desk = Desk::empty()?;
+    desk.write("notes", "A shopping list, long enough to be taken for the start of a database. ".repeat(9))?;
+    assert!(desk.exits(1, "restore notes")?.err.contains("notes cannot be restored: this is not a ledger"));
+    Ok(())
+}
+
+/// The views are the third migration, and nothing else rests on them.
+#[test]
+fn a_ledger_is_copied_before_it_is_migrated() -> Result {
+    let desk = in_sqlite()?;
+    let views = desk.rows("SELECT name FROM sqlite_schema WHERE type = 'view'")?;
+    let drops: String = views.iter().map(|view| format!("DROP VIEW {view};")).collect();
+    behind_its_back(
+        &desk,
+        "ledger.db",
+        &format!("{drops} DELETE FROM __diesel_schema_migrations WHERE version = '0003'"),
+    )?;
+    assert_eq!(desk.rows("SELECT count(*) FROM v_works")?, ["6"]);
+    let copy = desk.files(".")?.into_iter().find(|path| path.to_string_lossy().contains("ledger.db.before-"));
+    let counts = "SELECT count(*), (SELECT count(*) FROM sqlite_schema WHERE type = 'view') FROM works";
+    let copy = rusqlite::Connection::open(copy.ok_or("there is no copy")?)?;
+    assert_eq!(copy.query_row(counts, (), |row| Ok((row.get::<_, i64>(0)?, row.get::<_, i64>(1)?)))?, (6, 0));
+    Ok(())
+}
+
+#[test]
+fn a_sqlite_ledger_moves_to_the_other_database() -> Result {
+    let (desk, moved) = (in_sqlite()?, Desk::empty()?);
+    desk.ok("backup saved")?;
+    moved.ok(&format!("restore '{}/saved'", desk.folder.display()))?;
+    moved.ok("verify")?;
+    assert_eq!((states(&moved)?, moved.rows(COLLECTION)?), (states(&desk)?, desk.rows(COLLECTION)?));
+    Ok(())
+}
+
+fn write_many_works(desk: &Desk, works: usize) -> Result {
+    let rows: String = (0..works).map(|number| format!("Song {number},Writer {number},100\n")).collect();
+    desk.write("many.csv", format!("title,writer_last_name,writer_share\n{rows}"))
+}
+
+#[test]
+fn a_backup_during_an_import_has_all_of_it_or_none() -> Result {
+    let desk = Desk::harbor()?;
+    write_many_works(&desk, 1_000)?;
+    let mut import = desk.command("import many.csv").stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    let mut backups = 0;
+    while backups == 0 || (backups < 6 && import.try_wait()?.is_none()) {
+        desk.ok(&format!("backup {backups}.db"))?;
+        backups += 1;
+    }
+    assert!(import.wait()?.success());
+    for backup in 0..backups {
+        let works = desk.ok(&format!("sql --db {backup}.db --format csv 'SELECT count(*) FROM works'"))?;
+        assert!(matches!(works.lines().nth(1), Some("0" | "1000")), "{works}");
+        desk.ok(&format!("verify --db {backup}.db"))?;
+    }
     Ok(())
 }
 
 /// A cap on the size of files stands in for a full disk: both make a write fail part-way.
+fn on_a_full_disk(desk: &Desk, line: &str) -> Result<Outcome> {
+    let script = format!("trap '' XFSZ; ulimit -f 100; exec \"$0\" {line}");
+    let failed = finish(desk.program("bash").args(["-c", &script, PROGRAM]))?;
+    assert!(format!("{}{}", failed.out, failed.err).contains("disk"), "{line}: {failed:?}");
+    Ok(failed)
+}
+
 #[test]
 fn a_write_that_fails_loses_nothing() -> Result {
-    let mut desk = Desk::empty()?;
-    desk.database = "old.db".into();
-    desk.write("old.db", std::fs::read(project("tests/fixtures/format-1.db"))?)?;
-    let rows: String = (0..3_000).map(|number| format!("Song {number},Writer {number},100\n")).collect();
-    desk.write("many.csv", format!("title,writer_last_name,writer_share\n{rows}"))?;
-    let script = "trap '' XFSZ; ulimit -f 600; exec \"$0\" import many.csv";
-    let failed = crate::support::finish(desk.program("bash").args(["-c", script, crate::support::PROGRAM]))?;
-    assert!(failed.code == Some(1) && failed.err.contains("disk"), "{failed:?}");
+    let desk = in_sqlite()?;
+    write_many_works(&desk, 300)?;
+    assert_eq!(on_a_full_disk(&desk, "import many.csv")?.code, Some(1));
     assert_eq!(desk.rows("SELECT count(*) FROM v_works")?, ["6"]);
+
+    assert_eq!(on_a_full_disk(&desk, "backup saved")?.code, Some(1));
+    assert!(!desk.folder.join("saved").exists());
+
+    desk.ok("import many.csv")?;
+    desk.ok("work remove HBR-0006")?;
+    assert_eq!(on_a_full_disk(&desk, "export --out second")?.code, Some(1));
+    assert_eq!(desk.files("second")?.len(), 0);
+
+    std::fs::create_dir(desk.folder.join("server"))?;
+    desk.ok(&format!("recipient edit 052 --layout plain --url 'file://{}/server'", desk.folder.display()))?;
+    assert_ne!(on_a_full_disk(&desk, "sync")?.code, Some(0));
+    assert_eq!(desk.files("server")?.len(), 0);
     desk.ok("verify").map(drop)
+}
+
+#[test]
+fn an_export_sweeps_away_only_its_own_old_drafts() -> Result {
+    let desk = in_sqlite()?;
+    let files = [(".a1B2c3.part", "HDRPB", 2), (".d4E5f6.part", "HDRPB", 0), (".backup.part", "theirs", 2)];
+    for (name, content, days) in files {
+        desk.write(&format!("first/{name}"), content)?;
+        let time = std::time::SystemTime::now() - std::time::Duration::from_secs(days * 86_400);
+        std::fs::File::options().write(true).open(desk.folder.join("first").join(name))?.set_modified(time)?;
+    }
+    desk.exits(3, "export --out first")?;
+    assert_eq!(files.map(|(name, ..)| desk.folder.join("first").join(name).exists()), [false, true, true]);
+    Ok(())
 }

@@ -8,9 +8,11 @@
 pub mod support;
 
 mod browser;
+mod collecting;
 mod console;
 mod crash;
 mod daemon;
+mod delivering;
 mod routine;
 mod society;
 mod sync;

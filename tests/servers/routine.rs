@@ -1,9 +1,11 @@
 //! What `sync` does beyond moving files: approvals, inboxes, unreadable files and watching.
 
 use std::fs;
-use std::process::{Command, Stdio};
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
 use std::time::Duration;
 
+use crate::console::Running;
 use crate::society::{self, by_folder, delivered, import_works, names, states_of_sent_files};
 use crate::support::Result;
 
@@ -40,6 +42,7 @@ fn an_inbox_brings_works_that_go_on_to_the_iswc_database() -> Result {
     ["drop", "server/In", "server/Out"].iter().try_for_each(|name| fs::create_dir(desk.folder.join(name)))?;
     society::write_works(&desk, 0..3)?;
     fs::rename(desk.folder.join("works.csv"), desk.folder.join("drop/works.csv"))?;
+    society::backdate(&desk, "drop/works.csv", 60)?;
     desk.ok(&format!("recipient add LBL --name Label --layout inbox --url 'file://{}/drop'", desk.folder.display()))?;
     desk.ok(&format!("recipient add 315 --agency 052 {}", by_folder(&desk)))?;
     desk.ok("sync")?;
@@ -62,8 +65,46 @@ fn a_watch_delivers_and_stops_cleanly_on_sigterm() -> Result {
     while delivered(&desk)?.is_empty() && watch.try_wait()?.is_none() {
         std::thread::sleep(Duration::from_millis(20));
     }
-    Command::new("bash").args(["-c", &format!("kill -TERM {}", watch.id())]).status()?;
+    society::terminate(watch.id())?;
     assert_eq!(watch.wait()?.code(), Some(0));
     assert_eq!(states_of_sent_files(&desk)?, ["delivered"]);
+    Ok(())
+}
+
+#[test]
+fn a_watch_comes_back_on_the_recipients_schedule() -> Result {
+    let desk = society::with_prs("--cwr 3.0 --schedule '* * * * * *'", 1)?;
+    let mut watch = Running::start(desk.command("sync --watch").stderr(Stdio::null()))?;
+    watch.printed_after("delivered")?;
+    import_works(&desk, 1..2)?;
+    assert!(watch.printed_after("delivered CW")?.contains("0002HBR"));
+    assert!(desk.exits(1, "recipient edit PRS --schedule weekly")?.err.contains("cron"));
+    Ok(())
+}
+
+#[test]
+fn a_sync_that_waits_for_its_turn_stops_on_sigterm() -> Result {
+    let mut desk = crate::support::Desk::empty()?;
+    desk.database = "ledger.db".into();
+    desk.ok("init --name 'Harbor Songs' --ipi 00700000143 --code HBR")?;
+    desk.ok(&format!("recipient add PRS --cwr 3.0 {}", by_folder(&desk)))?;
+    let lease = fs::File::create(desk.folder.join("ledger.db-sync"))?;
+    lease.lock()?;
+    let mut sync = desk.command("sync --log text").stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+    let mut log = BufReader::new(sync.stderr.take().ok_or("there is no log")?).lines();
+    assert!(log.next().transpose()?.is_some_and(|line| line.contains("waiting for another sync")));
+    society::terminate(sync.id())?;
+    assert_eq!(sync.wait()?.code(), Some(0));
+    Ok(())
+}
+
+#[test]
+fn the_log_can_be_json_lines() -> Result {
+    let desk = society::with_prs("--cwr 3.0", 2)?;
+    let log = desk.exits(0, "sync --log json")?.err;
+    let events = log.lines().map(serde_json::from_str).collect::<serde_json::Result<Vec<serde_json::Value>>>()?;
+    let fields: Vec<_> = events.iter().map(|event| &event["fields"]).collect();
+    assert!(fields.iter().any(|it| it["message"] == "exported" && it["transactions"] == 2), "{log}");
+    assert!(fields.iter().any(|it| it["message"] == "delivered" && it["recipient"] == "052"), "{log}");
     Ok(())
 }

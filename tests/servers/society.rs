@@ -99,3 +99,25 @@ pub fn states(desk: &Desk) -> Result<Vec<String>> {
 pub fn states_of_sent_files(desk: &Desk) -> Result<Vec<String>> {
     desk.rows("SELECT state FROM files WHERE direction = 'out' ORDER BY id")
 }
+
+/// Makes a file look as if it last changed some seconds ago.
+pub fn backdate(desk: &Desk, name: &str, seconds: u64) -> Result {
+    let time = std::time::SystemTime::now() - std::time::Duration::from_secs(seconds);
+    Ok(fs::File::open(desk.folder.join(name))?.set_modified(time)?)
+}
+
+/// A ledger with some works, and PRS reached by its folders with these further options.
+pub fn with_prs(options: &str, works: usize) -> Result<Desk> {
+    let desk = desk()?;
+    desk.ok(&format!("recipient add PRS {options} {}", by_folder(&desk)))?;
+    import_works(&desk, 0..works).map(|()| desk)
+}
+
+pub fn sent_names(desk: &Desk) -> Result<Vec<String>> {
+    desk.rows("SELECT name FROM files WHERE direction = 'out' ORDER BY id")
+}
+
+/// Asks a process that the test started to stop.
+pub fn terminate(process: u32) -> Result {
+    Ok(std::process::Command::new("bash").args(["-c", &format!("kill -TERM {process}")]).status().map(drop)?)
+}

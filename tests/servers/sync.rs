@@ -15,7 +15,8 @@ fn prepare(desk: &Desk, options: &str, works: usize) -> Result {
 /// Registers three works and then revises one. It gives the outcome of the first delivery.
 fn cycle(desk: &Desk, options: &str) -> Result<Outcome> {
     prepare(desk, options, 3)?;
-    assert!(desk.ok("sync --dry-run")?.contains("would export"));
+    let plan = desk.ok("sync --dry-run")?;
+    assert!(plan.contains("would export") && plan.contains("would deliver"), "{plan}");
     assert_eq!(names(desk, "server/incoming")?, [""; 0]);
 
     let first = desk.exits(0, "sync")?;
@@ -177,6 +178,47 @@ fn an_upload_that_is_cut_off_is_not_published_and_goes_again() -> Result {
 }
 
 #[test]
+fn no_marker_stands_beside_an_upload_that_was_cut_off() -> Result {
+    if !daemon::are_wanted() {
+        return Ok(());
+    }
+    let desk = society::desk()?;
+    let server = Daemon::sftp(&desk, "publickey")?;
+    desk.ok(&format!("recipient add PRS --cwr 3.0 {}", server.options))?;
+    // Titles of random letters keep the zip large.
+    let mut random = crate::support::Seeded(7);
+    let mut title = || (0..55).map(|_| char::from(b'A' + random.below(26) as u8)).collect::<String>();
+    let rows: String = work_numbers(0..600).iter().map(|number| society::row(number, &title(), 100)).collect();
+    desk.write("works.csv", format!("{}{rows}", society::HEADINGS))?;
+    desk.ok("import works.csv")?;
+    server.cut_connections_after(15_000);
+    desk.exits(3, "sync")?;
+    let left = names(&desk, "server/incoming")?;
+    assert!(left.len() == 1 && left[0].ends_with(".part"), "{left:?}");
+
+    server.cut_connections_after(0);
+    desk.ok("sync")?;
+    let sent = society::delivered(&desk)?;
+    assert_eq!(desk.files("server/incoming")?, [marker(&sent[0], "delivery"), sent[0].clone()]);
+    desk.ok(&format!("check '{}'", sent[0].display())).map(drop)
+}
+
+#[test]
+fn a_mistyped_folder_on_a_server_is_a_problem() -> Result {
+    if !daemon::are_wanted() {
+        return Ok(());
+    }
+    for is_sftp in [true, false] {
+        let desk = society::desk()?;
+        let server = if is_sftp { Daemon::sftp(&desk, "publickey")? } else { Daemon::ftp(&desk, "ftp")? };
+        desk.ok(&format!("recipient add PRS --cwr 3.0 --download-folder outgiong {}", server.options))?;
+        let said = desk.exits(3, "sync")?.out;
+        assert!(said.contains("cannot list") && said.contains("outgiong"), "{said}");
+    }
+    Ok(())
+}
+
+#[test]
 fn an_answer_is_left_alone_until_its_marker_is_there() -> Result {
     let desk = society::desk()?;
     prepare(&desk, &society::by_folder(&desk), 2)?;
@@ -187,8 +229,13 @@ fn an_answer_is_left_alone_until_its_marker_is_there() -> Result {
     assert_eq!(states(&desk)?, ["sent,2"]);
     assert_eq!(desk.files("server/outgoing")?, theirs);
 
+    society::backdate(&desk, &format!("server/outgoing/{}", society::name(&theirs[0])), 7_200)?;
+    assert!(desk.ok("sync")?.contains("has no delivery marker"));
+    assert!(desk.ok("worklist")?.contains(&society::name(&theirs[0])));
+
     theirs.iter().try_for_each(|file| fs::write(marker(file, "delivery"), ""))?;
     desk.ok("sync")?;
+    assert!(!desk.ok("worklist")?.contains("marker"));
     assert_eq!(states(&desk)?, ["payable,2"]);
     Ok(())
 }
@@ -198,7 +245,8 @@ fn an_unreachable_recipient_does_not_stop_the_others() -> Result {
     let desk = society::desk()?;
     desk.ok(&format!("recipient add BMI --cwr 2.2 --url 'file://{}/unmounted'", desk.folder.display()))?;
     prepare(&desk, &society::by_folder(&desk), 2)?;
-    assert!(desk.exits(3, "sync")?.out.contains("there is no folder"));
+    let outcome = desk.exits(3, "sync")?;
+    assert!(outcome.out.contains("there is no folder") && outcome.err.is_empty(), "{outcome:?}");
     assert_eq!(states_of_sent_files(&desk)?, ["queued", "delivered"]);
     assert_eq!(society::delivered(&desk)?.len(), 1);
     Ok(())

@@ -1,10 +1,10 @@
 //! A folder on this machine, or one that is mounted on it.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{ErrorKind, Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::{Entry, Transport};
+use super::{Entry, Transport, unlisted};
 use crate::disk;
 use crate::error::{Error, Result};
 use crate::model::Address;
@@ -20,35 +20,38 @@ pub fn connect(address: &Address) -> Result<Box<dyn Transport>> {
     }
 }
 
+fn details(path: &Path) -> std::io::Result<Option<Metadata>> {
+    match path.symlink_metadata() {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        details => details.map(Some),
+    }
+}
+
+fn entries_in(folder: &Path) -> std::io::Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let entry = entry?;
+        let Some(details) = details(&entry.path())?.filter(Metadata::is_file) else { continue };
+        let modified = details.modified()?.duration_since(std::time::UNIX_EPOCH).unwrap_or_default();
+        entries.push(Entry { name: entry.file_name().to_string_lossy().into_owned(), size: details.len(), modified });
+    }
+    Ok(entries)
+}
+
 impl Transport for Folder {
     fn list(&mut self, folder: &str) -> Result<Vec<Entry>> {
         let path = self.0.join(folder);
-        let entries = match std::fs::read_dir(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
-            entries => entries.map_err(|error| Error::io("list", &path, error))?,
-        };
-        let entry = |entry: std::fs::DirEntry| {
-            let details = entry.metadata().ok().filter(std::fs::Metadata::is_file)?;
-            let modified = details
-                .modified()
-                .ok()
-                .and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok())
-                .unwrap_or_default();
-            Some(Entry {
-                name: entry.file_name().into_string().ok()?,
-                size: details.len(),
-                modified: modified.as_nanos().to_string(),
-            })
-        };
-        Ok(entries.flatten().filter_map(entry).collect())
+        entries_in(&path).map_err(|error| unlisted(path.display(), error.into()))
     }
 
     fn size(&mut self, folder: &str, name: &str) -> Result<Option<u64>> {
-        Ok(self.0.join(folder).join(name).metadata().ok().map(|details| details.len()))
+        let path = self.0.join(folder).join(name);
+        Ok(details(&path).map_err(|error| Error::io("read", &path, error))?.map(|details| details.len()))
     }
 
-    fn create_folder(&mut self, folder: &str) -> Result<()> {
-        disk::create_folder(&self.0.join(folder))
+    fn remove(&mut self, folder: &str, name: &str) -> Result<()> {
+        let path = self.0.join(folder).join(name);
+        std::fs::remove_file(&path).map_err(|error| Error::io("remove", &path, error))
     }
 
     fn download(&mut self, folder: &str, name: &str, most: u64, output: &mut dyn Write) -> Result<()> {

@@ -10,7 +10,7 @@ use rustls::pki_types::pem::PemObject;
 use suppaftp::types::FileType;
 use suppaftp::{FtpError, RustlsConnector, RustlsFtpStream};
 
-use super::{Entry, Transport, join, password, timeout};
+use super::{Entry, Transport, join, password, timeout, unlisted};
 use crate::error::{Error, Result};
 use crate::model::{Address, Recipient, Scheme};
 
@@ -112,9 +112,11 @@ pub fn connect(address: &Address, settings: &Recipient) -> Result<Box<dyn Transp
 
 impl Transport for Ftp {
     fn list(&mut self, folder: &str) -> Result<Vec<Entry>> {
-        let mut entries = Vec::new();
+        let (path, mut entries) = (join(&[&self.root, folder]), Vec::new());
+        // Servers list an empty folder and a missing one alike, but enter only the first.
+        self.stream.cwd(&path).map_err(|error| unlisted(&path, failure(error)))?;
         // Names alone are the one kind of listing that all servers give alike.
-        for name in if_there(self.stream.nlst(Some(&join(&[&self.root, folder]))))?.unwrap_or_default() {
+        for name in if_there(self.stream.nlst(Some(&path)))?.unwrap_or_default() {
             let name = name.rsplit('/').next().unwrap_or("").to_owned();
             let size = if name.contains(char::is_control) {
                 None
@@ -125,7 +127,9 @@ impl Transport for Ftp {
             };
             let Some(size) = size else { continue };
             let modified = if size == 0 { None } else { self.stream.mdtm(join(&[&self.root, folder, &name])).ok() };
-            entries.push(Entry { name, size, modified: modified.map(|time| time.to_string()).unwrap_or_default() });
+            let modified = modified.and_then(|time| time.to_string().parse::<chrono::NaiveDateTime>().ok());
+            let seconds = modified.and_then(|time| time.and_utc().timestamp().try_into().ok()).unwrap_or(0);
+            entries.push(Entry { name, size, modified: std::time::Duration::from_secs(seconds) });
         }
         Ok(entries)
     }
@@ -134,8 +138,8 @@ impl Transport for Ftp {
         Ok(if_there(self.stream.size(join(&[&self.root, folder, name])))?.map(|size| size as u64))
     }
 
-    fn create_folder(&mut self, folder: &str) -> Result<()> {
-        if_there(self.stream.mkdir(join(&[&self.root, folder]))).map(drop)
+    fn remove(&mut self, folder: &str, name: &str) -> Result<()> {
+        self.stream.rm(join(&[&self.root, folder, name])).map_err(failure)
     }
 
     fn download(&mut self, folder: &str, name: &str, most: u64, output: &mut dyn Write) -> Result<()> {

@@ -14,32 +14,44 @@ use crate::model::{Address, Recipient, Scheme};
 pub struct Entry {
     pub name: String,
     pub size: u64,
-    /// As the server gives it.
-    pub modified: String,
+    /// The time since 1970 by the server's clock, or zero if it does not say.
+    pub modified: Duration,
 }
 
 impl Entry {
     /// Tells a file from an earlier one of the same name.
     pub fn stamp(&self) -> String {
-        format!("{} {}", self.size, self.modified)
+        format!("{} {}", self.size, self.modified.as_nanos())
+    }
+
+    /// How long ago it last changed. It is zero if the server does not say, or its clock is ahead.
+    pub fn age(&self) -> Duration {
+        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+        if self.modified.is_zero() { Duration::ZERO } else { now.saturating_sub(self.modified) }
     }
 }
 
 /// Folders are named from the recipient's URL down; an empty name is the URL's own.
 pub trait Transport {
-    /// The plain files in a folder. One that does not exist has none.
+    /// The plain files in a folder. One that is missing is an error: it may be mistyped, or not mounted.
     fn list(&mut self, folder: &str) -> Result<Vec<Entry>>;
 
     /// A file's size, if it exists. Hidden files, which listings may leave out, count too.
     fn size(&mut self, folder: &str, name: &str) -> Result<Option<u64>>;
-
-    fn create_folder(&mut self, folder: &str) -> Result<()>;
 
     fn download(&mut self, folder: &str, name: &str, most: u64, output: &mut dyn Write) -> Result<()>;
 
     fn upload(&mut self, folder: &str, name: &str, input: &mut dyn Read) -> Result<()>;
 
     fn rename(&mut self, folder: &str, from: &str, to: &str) -> Result<()>;
+
+    fn remove(&mut self, folder: &str, name: &str) -> Result<()>;
+}
+
+fn unlisted(folder: impl std::fmt::Display, cause: Error) -> Error {
+    cause
+        .context(format_args!("cannot list the folder {folder}"))
+        .with_hint("create or mount it, or correct the recipient's URL, layout or folders")
 }
 
 /// How long a server may stay silent. `CWR_LEDGER_TIMEOUT` gives other seconds.

@@ -13,7 +13,7 @@ use russh_sftp::protocol::StatusCode;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::runtime::Runtime;
 
-use super::{Entry, Transport, join, password, timeout};
+use super::{Entry, Transport, join, password, timeout, unlisted};
 use crate::error::{Error, Result};
 use crate::model::{Address, Recipient};
 
@@ -142,16 +142,14 @@ impl Sftp {
 
 impl Transport for Sftp {
     fn list(&mut self, folder: &str) -> Result<Vec<Entry>> {
-        let entries = self
-            .if_there(self.session.read_dir(join(&[&self.root, folder])))?
-            .into_iter()
-            .flatten()
-            .filter(|entry| entry.file_type().is_file());
+        let path = join(&[&self.root, folder]);
+        let entries = self.run(self.session.read_dir(&path)).map_err(|error| unlisted(&path, error))?;
         Ok(entries
+            .filter(|entry| entry.file_type().is_file())
             .map(|entry| Entry {
                 name: entry.file_name(),
                 size: entry.metadata().len(),
-                modified: entry.metadata().mtime.unwrap_or(0).to_string(),
+                modified: std::time::Duration::from_secs(entry.metadata().mtime.unwrap_or(0).into()),
             })
             .collect())
     }
@@ -160,12 +158,8 @@ impl Transport for Sftp {
         Ok(self.if_there(self.session.metadata(join(&[&self.root, folder, name])))?.map(|details| details.len()))
     }
 
-    fn create_folder(&mut self, folder: &str) -> Result<()> {
-        if self.size(folder, "")?.is_some() {
-            Ok(())
-        } else {
-            self.run(self.session.create_dir(join(&[&self.root, folder])))
-        }
+    fn remove(&mut self, folder: &str, name: &str) -> Result<()> {
+        self.run(self.session.remove_file(join(&[&self.root, folder, name])))
     }
 
     fn download(&mut self, folder: &str, name: &str, most: u64, output: &mut dyn Write) -> Result<()> {
