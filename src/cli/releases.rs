@@ -48,22 +48,25 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
             "There is no release yet: `import` reads PhonoNet track files.",
         ),
         Command::Show { barcode } => {
-            let (release, links) = ledger.release(&barcode)?;
+            let view = ledger.release(&barcode)?;
+            let release = &view.release;
             let rows = (1..).zip(release.tracks.iter().zip(release.pieces())).map(|(place, (track, piece))| {
-                let works: Vec<_> = links.get(&place).into_iter().flatten().map(ToString::to_string).collect();
+                let matched = view.matches.get(&place);
+                let works: Vec<_> = matched.iter().flat_map(|it| &it.works).map(ToString::to_string).collect();
                 let numbers = [track.disc, track.track, track.subtrack].map(|number| Cell::Integer(number.into()));
                 let rest = [
                     Cell::text(&track.title),
                     Cell::maybe(piece.and_then(|piece| piece.artist)),
                     Cell::maybe(track.isrc),
                     Cell::maybe(track.duration),
+                    Cell::maybe(matched.map(|it| it.track)),
                     Cell::Text(works.join(", ")),
                 ];
                 numbers.into_iter().chain(rest).collect()
             });
-            console.result(&release, |out| {
+            console.result(&view, |out| {
                 out.fields(&Release { tracks: Vec::new(), ..release.clone() })?;
-                out.table(&["disc", "track", "part", "title", "artist", "isrc", "duration", "work"], rows)
+                out.table(&["disc", "track", "part", "title", "artist", "isrc", "duration", "match", "work"], rows)
             })
         }
         Command::Export { barcodes, out, sender } => {
@@ -97,7 +100,7 @@ pub struct Match {
 
 #[derive(Subcommand)]
 enum Decision {
-    /// Link a track to a work, which gains the recording
+    /// Link a track to a work, which gains the recording; a link to another work ends
     #[command(after_help = example("match confirm 7 HBR-0001"))]
     Confirm(Pair),
     /// Say that a track does not play a work; it is not proposed again
@@ -107,9 +110,9 @@ enum Decision {
 
 #[derive(Args)]
 struct Pair {
-    /// The track's number in `match`, or its ISRC
+    /// The track's number in `match` or in the match column of `release show`, or its ISRC
     track: String,
-    /// The work [default: the best proposal]
+    /// The work [default: the linked work, or else the best proposal]
     work: Option<String>,
 }
 

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use super::matching::title_key;
+use super::matching::{composer_names, name_key, title_key};
 use super::text::fold;
 use super::{Duration, Ean, Isrc};
 
@@ -55,7 +55,7 @@ document! {
     }
 }
 
-const MAIN_ARTIST: &str = "131";
+pub const MAIN_ARTIST: &str = "131";
 const COMPOSER: &str = "401";
 
 document! {
@@ -67,13 +67,52 @@ document! {
         /// The title of the work that is played. For a movement it is the parent's.
         pub work_title: String,
         pub isrc: Option<Isrc>,
-        /// It shares its ISRC with the other parts of a medley.
+        /// Its ISRC does not say which work it plays: it is part of a medley, or another title has that ISRC too.
         pub in_medley: bool,
         pub artist: Option<String>,
         /// The composers' names, with ` / ` between them.
         pub composers: Option<String>,
         pub duration: Option<Duration>,
     }
+}
+
+impl Piece {
+    pub fn composer_names(&self) -> Vec<&str> {
+        self.composers.as_deref().map(composer_names).unwrap_or_default()
+    }
+
+    /// Whether this is the `earlier` piece, delivered again with more or fewer details.
+    pub fn succeeds(&self, earlier: &Self) -> bool {
+        let agree = |a: &Option<String>, b: &Option<String>| {
+            let keys = |names: &str| composer_names(names).into_iter().map(name_key).collect::<Vec<_>>();
+            let (Some(a), Some(b)) = (a.as_deref().map(keys), b.as_deref().map(keys)) else { return true };
+            a.iter().any(|name| b.contains(name))
+        };
+        self.isrc.zip(earlier.isrc).is_none_or(|(new, old)| new == old)
+            && fold(&self.title) == fold(&earlier.title)
+            && agree(&self.artist, &earlier.artist)
+            && agree(&self.composers, &earlier.composers)
+    }
+}
+
+/// The title after a number such as `2.` or `IV.`, if it starts with one.
+fn after_number(title: &str) -> Option<&str> {
+    let (number, rest) = title.split_once(". ")?;
+    let is_all = |allowed: &str| number.chars().all(|character| allowed.contains(character));
+    ((1..=4).contains(&number.len()) && (is_all("0123456789") || is_all("IVX"))).then_some(rest.trim_start())
+}
+
+/// A medley lies on one track, which has the ISRC. Movements have their own ISRCs, and may span tracks.
+fn is_medley(head: &Track, parts: &[Track]) -> bool {
+    let is_on_head = |part: &Track| {
+        (part.disc, part.track) == (head.disc, head.track) && part.isrc.is_none_or(|isrc| head.isrc == Some(isrc))
+    };
+    if parts.len() < 2 || !parts.iter().all(is_on_head) {
+        return false;
+    }
+    // With no ISRC at all, only the titles can tell.
+    let is_called_so = ["medley", "potpourri", "mix"].iter().any(|word| fold(&head.title).contains(word));
+    head.isrc.is_some() || is_called_so || !parts.iter().all(|part| after_number(&part.title).is_some())
 }
 
 impl Release {
@@ -87,12 +126,7 @@ impl Release {
                 pieces.extend(group.iter().map(|track| Some(self.piece(track, track, false))));
                 continue;
             };
-            // A medley lies on one track, which has the ISRC. Movements have their own ISRCs, and may span tracks.
-            let lies_on_one =
-                parts.iter().all(|part| part.isrc.is_none() && (part.disc, part.track) == (head.disc, head.track));
-            let is_numbered =
-                parts.iter().all(|part| part.title.split_once(". ").is_some_and(|(number, _)| number.len() <= 4));
-            let in_medley = lies_on_one && parts.len() > 1 && !is_numbered;
+            let in_medley = is_medley(head, parts);
             pieces.push(None);
             pieces.extend(parts.iter().map(|part| Some(self.piece(part, head, in_medley))));
         }
@@ -109,8 +143,13 @@ impl Release {
             [&track.credits, &head.credits, &self.credits].into_iter().find_map(names)
         };
         let is_movement = !in_medley && !std::ptr::eq(track, head);
-        let title = if is_movement { format!("{}: {}", head.title, track.title) } else { track.title.clone() };
-        let (isrc, artist, composers) = (track.isrc.or(head.isrc), credited(MAIN_ARTIST), credited(COMPOSER));
+        let title = match after_number(&track.title) {
+            _ if is_movement => format!("{}: {}", head.title, track.title),
+            Some(title) if in_medley => title.to_owned(),
+            _ => track.title.clone(),
+        };
+        let isrc_of_head = head.isrc.filter(|_| (head.disc, head.track) == (track.disc, track.track));
+        let (isrc, artist, composers) = (track.isrc.or(isrc_of_head), credited(MAIN_ARTIST), credited(COMPOSER));
         let barcode = self.barcode.map(|barcode| barcode.to_string()).unwrap_or_default();
         Piece {
             identity: match isrc {

@@ -13,6 +13,8 @@ pub const END_OF_RELEASE: &str = "0000000001";
 /// A record's tag is this and the record type's two digits.
 pub const RECORD_TAG: &str = "00700050";
 
+pub const REMEDY: &str = "correct the line, or ask the label for a new file";
+
 pub const WIDEST_LINE: usize = 220;
 pub const MOST_LINES: usize = 100_000;
 
@@ -45,6 +47,24 @@ pub const TRACK_TYPE: Column = Column("type of track", 72, 74);
 
 pub const FSK_CODES: [&str; 13] = ["00", "06", "12", "16", "18", "91", "92", "93", "94", "95", "97", "98", "99"];
 
+pub const TECHNIQUES: [&str; 3] = ["aad", "add", "ddd"];
+/// The text has `I` for an interactive track, and the table `l`.
+pub const TRACK_TYPES: [&str; 4] = ["def", "rom", "I", "l"];
+
+/// The three-letter codes of ISO 3166, with those of former countries.
+pub const COUNTRIES: &str = "\
+    ABW AFG AFI AGO AIA ALA ALB AND ANT ARE ARG ARM ASM ATA ATB ATF ATG ATN AUS AUT AZE BDI BEL BEN BES BFA BGD \
+    BGR BHR BHS BIH BLM BLR BLZ BMU BOL BRA BRB BRN BTN BUR BVT BWA BYS CAF CAN CCK CHE CHL CHN CIV CMR COD COG \
+    COK COL COM CPV CRI CSK CTE CUB CUW CXR CYM CYP CZE DDR DEU DHY DJI DMA DNK DOM DZA ECU EGY ERI ESH ESP EST \
+    ETH FIN FJI FLK FRA FRO FSM FXX GAB GBR GEL GEO GGY GHA GIB GIN GLP GMB GNB GNQ GRC GRD GRL GTM GUF GUM GUY \
+    HKG HMD HND HRV HTI HUN HVO IDN IMN IND IOT IRL IRN IRQ ISL ISR ITA JAM JEY JOR JPN JTN KAZ KEN KGZ KHM KIR \
+    KNA KOR KWT LAO LBN LBR LBY LCA LIE LKA LSO LTU LUX LVA MAC MAF MAR MCO MDA MDG MDV MEX MHL MID MKD MLI MLT \
+    MMR MNE MNG MNP MOZ MRT MSR MTQ MUS MWI MYS MYT NAM NCL NER NFK NGA NHB NIC NIU NLD NOR NPL NRU NTZ NZL OMN \
+    PAK PAN PCI PCN PCZ PER PHL PLW PNG POL PRI PRK PRT PRY PSE PUS PYF QAT REU RHO ROU RUS RWA SAU SCG SDN SEN \
+    SGP SGS SHN SJM SKM SLB SLE SLV SMR SOM SPM SRB SSD STP SUN SUR SVK SVN SWE SWZ SXM SYC SYR TCA TCD TGO THA \
+    TJK TKL TKM TLS TMP TON TTO TUN TUR TUV TWN TZA UGA UKR UMI URY USA UZB VAT VCT VDR VEN VGB VIR VNM VUT WAK \
+    WLF WSM YEM YMD YUG ZAF ZAR ZMB ZWE";
+
 /// The columns that must be blank in each record type.
 pub fn reserves(record_type: u32) -> &'static [Column] {
     match record_type {
@@ -61,7 +81,7 @@ pub fn reserves(record_type: u32) -> &'static [Column] {
 pub fn byte_of(character: char) -> Option<u8> {
     match character {
         ' '..='~' => Some(character as u8),
-        '\u{a1}'..='\u{ff}' => {
+        '\u{a0}'..='\u{ff}' => {
             DECODING_TABLE_CP437.iter().position(|known| *known == character).map(|place| 0x80 + place as u8)
         }
         _ => None,

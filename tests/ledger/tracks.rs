@@ -1,10 +1,37 @@
 //! PhonoNet track files, and their way to works and societies.
 
-use crate::support::{Desk, Result, Seeded, project, sample};
+mod accuracy;
+mod format;
+mod licences;
+mod links;
+
+use crate::support::{Desk, Result, project, sample};
 use crate::{catalogue, export};
 
 const TRACKS: &str =
     "SELECT barcode, disc, track, subtrack, title, isrc, duration_seconds FROM v_tracks ORDER BY 1, 2, 3, 4";
+
+const BARCODE: &str = "4006381333931";
+const OTHER_BARCODE: &str = "4006381333948";
+const HEADER: &str = "00700010018999LANTERN\r\n0070002001PHONOTRACK\r\n0000000000\r\n";
+
+/// One release. Each record is its type, a blank, columns 28-38, a blank and its text, with `|` before column 161.
+fn release(barcode: &str, records: &[impl AsRef<str>]) -> String {
+    let mut lines = String::new();
+    for record in records.iter().map(AsRef::as_ref) {
+        let (kind, place, fields) = (&record[..1], &record[2..13], &record[14..]);
+        let (text, rest) = fields.split_once('|').unwrap_or((fields, ""));
+        lines += format!("007000500{kind}8999{barcode}{place}0{kind}{text:<120}{rest}").trim_end();
+        lines += "\r\n";
+    }
+    lines + "0000000001\r\n"
+}
+
+/// Imports a file of one release, and gives the warnings.
+fn deliver(desk: &Desk, barcode: &str, records: &[&str]) -> Result<String> {
+    desk.write("tracks.txt", HEADER.to_owned() + &release(barcode, records))?;
+    Ok(desk.exits(0, "import tracks.txt")?.err)
+}
 
 #[test]
 fn the_standards_example_reads_and_writes() -> Result {
@@ -60,43 +87,6 @@ fn a_confirmed_track_goes_out_as_a_revision_or_a_licence() -> Result {
     Ok(())
 }
 
-/// 200 works share 20 titles. Each track spells its work's title in one of five ways, and credits its composer.
-#[test]
-fn look_alike_titles_find_the_right_work() -> Result {
-    let (desk, mut random) = (Desk::harbor()?, Seeded(7));
-    let mut sheet = String::from("work_number,title,writer_first_name,writer_last_name,writer_share\n");
-    let mut file = String::from("00700010018999LANTERN\r\n0070002001PHONOTRACK\r\n0000000000\r\n");
-    file += "0070005002899940063813339310000000000002Various\r\n";
-    for track in 1..=200 {
-        let title = format!(
-            "{} {}",
-            ["Grüne", "Blue", "Last", "Lost"][track % 4],
-            ["Angel", "Angels", "Night", "Light", "Nights"][track % 5]
-        );
-        let name: String = (0..8).map(|_| char::from(b'a' + random.below(26) as u8)).collect();
-        sheet += &format!("{track},{title},Ann,{name},100\n");
-        let spelt = title.replace('ü', "ue");
-        let spellings = [
-            spelt.to_uppercase(),
-            format!("{spelt} (Live)"),
-            format!("{spelt} - Remix"),
-            title.replace('ü', "u"),
-            spelt,
-        ];
-        file += &format!("0070005003899940063813339310101{track:03}000003{}\r\n", spellings[random.below(5)]);
-        file += &format!("0070005004899940063813339310101{track:03}000104401{name}, Ann\r\n");
-    }
-    desk.write("works.csv", sheet)?;
-    desk.write("tracks.txt", file + "0000000001\r\n")?;
-    desk.ok("import works.csv tracks.txt")?;
-    assert_eq!(desk.rows("SELECT count(work_number) FROM v_tracks")?, ["0"]);
-    desk.ok("match --above 60")?;
-    let links =
-        "SELECT count(work_number), count(CASE WHEN work_number = CAST(track AS TEXT) THEN 1 END) FROM v_tracks";
-    assert_eq!(desk.rows(links)?, ["200,200"]);
-    Ok(())
-}
-
 /// The arrangement of tracks and subtracks is that of the standard's annex 2.
 #[test]
 fn movements_that_span_tracks_belong_to_their_work() -> Result {
@@ -116,5 +106,15 @@ fn movements_that_span_tracks_belong_to_their_work() -> Result {
     desk.ok("match --above 80")?;
     let links = "SELECT work_number, count(*), max(track) FROM v_tracks WHERE subtrack > 0 GROUP BY 1 ORDER BY 1";
     assert_eq!(desk.rows(links)?, ["W1,3,3", "W4,3,6"]);
+    Ok(())
+}
+
+#[test]
+fn the_demo_reports_the_new_recording() -> Result {
+    let desk = Desk::empty()?;
+    desk.ok("demo here")?;
+    let has_it = |line: &String| line.starts_with("REC") && line.contains("QZHBR2600101");
+    assert!(!desk.lines("here/outbox/1")?.iter().any(has_it));
+    assert!(desk.lines("here/outbox/2")?.iter().any(has_it));
     Ok(())
 }

@@ -5,11 +5,13 @@ use super::input::Input;
 use crate::error::{Error, Result};
 use crate::ledger::Session;
 use crate::model::Findings;
+use crate::model::text::count;
 use crate::parallel::Batcher;
 use crate::store::{FileKind, StoredFile};
 use crate::{disk, phononet};
 
 impl Session<'_> {
+    /// Stores the sound releases. Any error in the others refuses the import, unless it is to skip what is invalid.
     pub(super) fn import_tracks(
         &mut self,
         input: &Input,
@@ -17,25 +19,21 @@ impl Session<'_> {
         report: &mut ImportedFile,
     ) -> Result<()> {
         file.kind = FileKind::Tracks;
-        let (mut findings, mut batch, open) = (Findings::default(), Batcher::default(), || disk::open(&input.path));
-        // A faulty line may belong to any release, so the whole file is checked before any is stored.
-        phononet::read(&open, &mut findings, &mut |_| Ok(()))?;
-        let errors = findings.errors;
-        self.findings.extend(findings.kept);
-        if errors > 0 {
-            return Err(Error::refused(format_args!(
-                "the track file has {}",
-                crate::model::text::count(errors, "error")
-            ))
-            .with_hint("correct it, or ask the label for a new one"));
-        }
-        phononet::read(&open, &mut Findings::default(), &mut |release| {
-            let tracks = release.tracks.len();
+        let (mut findings, mut batch, mut stored) = (Findings::default(), Batcher::default(), 0);
+        let faulty = phononet::read_sound(&|| disk::open(&input.path), &mut findings, &mut |release| {
             report.count("releases", 1);
-            report.count("tracks", tracks);
-            file.transactions += 1;
-            batch.push(release, tracks).map_or(Ok(()), |full| self.save_releases(full))
+            report.count("tracks", release.pieces().iter().flatten().count());
+            stored += 1;
+            let size = release.tracks.len();
+            batch.push(release, size).map_or(Ok(()), |full| self.save_releases(full))
         })?;
+        self.findings.extend(findings.kept);
+        if stored == 0 && findings.errors > 0 {
+            return Err(Error::refused(format_args!("the track file has {}", count(findings.errors, "error")))
+                .with_hint("correct it, or ask the label for a new one"));
+        }
+        file.transactions = stored;
+        report.skipped += faulty;
         self.save_releases(batch.rest())
     }
 }
