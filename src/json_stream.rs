@@ -88,6 +88,10 @@ impl<R: BufRead> Scanner<R> {
         while self.peek()? != Some(*close) {
             if !std::mem::take(&mut is_first) {
                 self.expect(b',')?;
+                // The ISWC Database's own samples end a list with a comma.
+                if self.peek()? == Some(*close) {
+                    break;
+                }
             }
             item(self)?;
         }
@@ -115,9 +119,15 @@ impl<R: BufRead> Scanner<R> {
                 return Err(malformed(line, column, "the value that starts here is larger than 4 MB"));
             }
         }
+        if self.input.fill_buf()?.is_empty() {
+            return Err(self.fault("the file is cut short, or a quote or bracket before this is not closed"));
+        }
+        if text.is_empty() {
+            return Err(self.fault("expected a value"));
+        }
         let value = serde_json::from_slice(&text).map_err(|error| {
             let why = error.to_string();
-            let why = why.split(" at line ").next().unwrap_or_default().replace("EOF", "the file is cut short");
+            let why = why.split(" at line ").next().unwrap_or_default().replace("EOF", "an unexpected end");
             let column = if error.line() <= 1 { column + error.column().saturating_sub(1) } else { error.column() };
             malformed(line + error.line().saturating_sub(1) as u64, column, why)
         })?;

@@ -1,5 +1,7 @@
 //! Reads acknowledgements and notifications.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::file::{list, scalar, text, timestamp};
@@ -54,6 +56,16 @@ pub fn work_codes(value: &Value) -> impl Iterator<Item = CrossReference> {
             ..CrossReference::default()
         })
     })
+}
+
+pub fn is_creator(party: &Value) -> bool {
+    text(party, &["role"]).is_some_and(|role| ["C", "A", "CA", "AR", "AD", "SA", "SR", "TR"].contains(&role.as_str()))
+}
+
+/// The IPI name numbers of the work's creators.
+pub fn creators(value: &Value) -> BTreeSet<u64> {
+    let creators = list(value, "interestedParties").iter().filter(|party| is_creator(party));
+    creators.filter_map(|party| text(party, &["nameNumber"])?.parse().ok()).collect()
 }
 
 /// The workflow task that a notification raises or updates, and whether it is still outstanding.

@@ -6,11 +6,12 @@ use std::io::BufRead;
 use serde_json::Value;
 
 use super::Group;
-use super::answers::{PROCESSED, STATUSES};
-use super::file::{SOURCE_SPELLINGS, list, member, scalar, text, timestamp};
+use super::answers::{PROCESSED, STATUSES, is_creator};
+use super::file::{SOURCE_SPELLINGS, list, member, not_a_list, scalar, text, timestamp};
 use crate::error::Result;
 use crate::json_stream::{self, Event};
-use crate::model::{Disambiguation, Finding, Findings, Iswc, Severity, SocietyCode};
+use crate::model::code::{PublisherRole, TitleType, WriterRole};
+use crate::model::{Disambiguation, Finding, Findings, IpiNameNumber, Iswc, Severity, SocietyCode};
 
 /// Checks a whole file, and says how many transactions it has. Malformed JSON is the error.
 pub fn check_file(input: impl BufRead, name: &str, findings: &mut Findings) -> Result<u64> {
@@ -28,11 +29,14 @@ pub fn check_file(input: impl BufRead, name: &str, findings: &mut Findings) -> R
                 header.time(&["fileCreationDateTime"]);
                 findings.extend(header.findings);
             }
+            Event::Member { name, value } if name.parse::<Group>().is_ok() && !value.is_null() => {
+                findings.push(not_a_list(name));
+            }
             Event::Element { list, index, value, .. } if let Ok(group) = list.parse::<Group>() => {
                 transactions += 1;
                 let mut checker = Checker { value: &value, path: format!("$.{group}[{index}]"), findings: Vec::new() };
                 let id = text(&value, &["submissionId"]).and_then(|id| id.parse::<u64>().ok());
-                checker.require(id.is_some(), "submissionId", "schema", "must be a whole number");
+                checker.whole_number("submissionId");
                 checker.require(
                     id.is_none_or(|id| ids.insert(id)),
                     "submissionId",
@@ -101,6 +105,18 @@ impl Checker<'_> {
         self.require(text(self.value, &[name]).is_some(), name, rule, "must be given")
     }
 
+    fn whole_number(&mut self, name: &str) -> &mut Self {
+        let is_whole = text(self.value, &[name]).is_some_and(|number| number.parse::<u64>().is_ok());
+        self.require(is_whole, name, "schema", "must be a whole number")
+    }
+
+    fn lists(&mut self, names: &[&str]) -> &mut Self {
+        for name in names {
+            self.require(member(self.value, &[name]).is_none_or(Value::is_array), name, "schema", "must be a list");
+        }
+        self
+    }
+
     fn one_of(&mut self, name: &str, values: &[&str], rule: &str) -> &mut Self {
         let is_listed = |value: String| {
             values.iter().any(|known| known.replace(' ', "").eq_ignore_ascii_case(&value.replace(' ', "")))
@@ -148,7 +164,7 @@ impl Checker<'_> {
             let is_title = titles && (item.is_string() || text(item, &["title"]).is_some());
             self.iswc_at(&format!("{name}[{index}]"), bare.or_else(|| text(item, &["iswc"])), !is_title);
         }
-        self.require(!required || !items.is_empty(), name, rule, "must have at least one entry")
+        self.has_entries(name, required, rule)
     }
 
     fn work_code(&mut self) -> &mut Self {
@@ -165,51 +181,23 @@ impl Checker<'_> {
             Group::Merge => self.work_code().iswc("preferredIswc", true).iswcs("mergeIswcs", true, false, "schema"),
             Group::Workflow => self.workflow(),
             Group::Acknowledgements => self.acknowledgement(),
-            Group::Notifications => {
-                let is_stated = member(self.value, &["workflowTaskId"]).is_none()
-                    || member(self.value, &["workflowStatus"]).is_some();
-                self.work_code().iswc("preferredIswc", true).time(PROCESSED).given("originalTransactionType", "schema");
-                self.require(is_stated, "workflowStatus", "notification 10", "must be given with a workflow task")
-            }
+            Group::Notifications => self.notification(),
         };
     }
 
     fn description(&mut self) -> &mut Self {
         let value = self.value;
-        self.work_code()
-            .given("category", "schema")
-            .one_of("category", &["DOM", "INT"], "schema")
-            .given("originalTitle", "schema");
-        let parties = list(value, "interestedParties");
-        for (index, party) in parties.iter().enumerate() {
-            let number = text(party, &["nameNumber"]).and_then(|number| number.parse::<u64>().ok());
-            self.require(
-                number.is_some(),
-                &format!("interestedParties[{index}].nameNumber"),
-                "schema",
-                "must be an IPI name number",
-            );
-            self.require(
-                text(party, &["role"]).is_some(),
-                &format!("interestedParties[{index}].role"),
-                "schema",
-                "must be given",
-            );
-        }
-        let creates = |party: &Value| {
-            text(party, &["role"])
-                .is_some_and(|role| ["C", "A", "CA", "AR", "AD", "SA", "SR", "TR"].contains(&role.as_str()))
-        };
-        self.require(parties.iter().any(creates), "interestedParties", "IV/07", "must have a creator");
-        for (index, title) in list(value, "otherTitles").iter().enumerate() {
-            self.require(
-                title.is_string() || text(title, &["title"]).is_some(),
-                &format!("otherTitles[{index}].title"),
-                "schema",
-                "must be given",
-            );
-        }
-        let is_disambiguated = member(value, &["disambiguation"]) == Some(&Value::Bool(true));
+        self.work_code().given("category", "schema").one_of("category", &["DOM", "INT"], "schema");
+        self.lists(&["interestedParties", "otherTitles", "disambiguateFrom", "derivedFromIswcs"]);
+        self.lists(&["performers", "instrumentation"]).titles().parties();
+        let flag = member(value, &["disambiguation"]);
+        self.require(
+            flag.is_none_or(Value::is_boolean),
+            "disambiguation",
+            "schema",
+            "must be true or false, without quotes",
+        );
+        let is_disambiguated = flag.is_some_and(|flag| *flag == true || *flag == "true");
         let reasons: Vec<_> = Disambiguation::ALL.iter().map(|reason| reason.as_str()).collect();
         let has_reason = text(value, &["disambiguationReason"]).is_some();
         self.require(
@@ -229,26 +217,92 @@ impl Checker<'_> {
         self.iswcs("derivedFromIswcs", text(value, &["derivedWorkType"]).is_some(), true, "IV/34")
     }
 
+    fn titles(&mut self) -> &mut Self {
+        let is_latin = |title: String| {
+            title
+                .chars()
+                .all(|letter| !letter.is_alphabetic() || matches!(letter, 'A'..='\u{24f}' | '\u{1e00}'..='\u{1eff}'))
+        };
+        let is_transliterated = text(self.value, &["originalTitle"]).is_none_or(is_latin);
+        self.given("originalTitle", "schema");
+        self.require(is_transliterated, "originalTitle", "schema", "must be transliterated into Latin letters");
+        for (index, other) in list(self.value, "otherTitles").iter().enumerate().filter(|(_, it)| !it.is_string()) {
+            let has_type = text(other, &["type"]).is_some_and(|kind| kind.parse::<TitleType>().is_ok());
+            let path = |name: &str| format!("otherTitles[{index}].{name}");
+            self.require(text(other, &["title"]).is_some(), &path("title"), "schema", "must be given");
+            self.require(has_type, &path("type"), "schema", "must be a title type, such as AT");
+        }
+        self
+    }
+
+    fn parties(&mut self) -> &mut Self {
+        let parties = list(self.value, "interestedParties");
+        for (index, party) in parties.iter().enumerate() {
+            let number = text(party, &["nameNumber"]).and_then(|number| number.parse::<u64>().ok());
+            let has_ipi = number.is_some_and(|number| format!("{number:011}").parse::<IpiNameNumber>().is_ok());
+            let is_role = |role: String| role.parse::<WriterRole>().is_ok() || role.parse::<PublisherRole>().is_ok();
+            let path = |name: &str| format!("interestedParties[{index}].{name}");
+            self.require(has_ipi, &path("nameNumber"), "schema", "must be an IPI name number");
+            let has_role = text(party, &["role"]).is_some_and(is_role);
+            self.require(has_role, &path("role"), "schema", "must be a writer's or a publisher's role, such as CA");
+        }
+        self.require(parties.iter().any(is_creator), "interestedParties", "IV/07", "must have a creator")
+    }
+
     fn workflow(&mut self) -> &mut Self {
         // The document's own sample lacks the type, so its absence only warns.
         let known = self.findings.len();
         self.given("workflowType", "workflow 1").findings[known..]
             .iter_mut()
             .for_each(|finding| finding.severity = Severity::Warning);
-        self.given("taskId", "schema").given("status", "workflow 2").one_of(
+        self.whole_number("taskId").given("status", "workflow 2").one_of(
             "status",
             &["Approved", "Rejected"],
             "workflow 2",
         )
     }
 
+    /// What acknowledgements and notifications say of the transaction that caused them. Gives its group.
+    fn origin(&mut self) -> Option<Group> {
+        let kind = text(self.value, &["originalTransactionType"]).unwrap_or_default();
+        let mut requests = Group::ALL.iter().copied().filter(|group| group.is_request());
+        let group = requests.find(|group| group.transaction_type().eq_ignore_ascii_case(&kind));
+        self.time(&["originalFileCreationDateTime"]).whole_number("originalSubmissionId").time(PROCESSED);
+        self.lists(&["otherTitles", "interestedParties", "workInfo", "errorMessages"]);
+        self.require(
+            group.is_some(),
+            "originalTransactionType",
+            "schema",
+            "must name a request, such as AddSubmission",
+        );
+        group
+    }
+
+    fn has_entries(&mut self, name: &str, is_needed: bool, rule: &str) -> &mut Self {
+        self.require(!is_needed || !list(self.value, name).is_empty(), name, rule, "must have at least one entry")
+    }
+
+    fn notification(&mut self) -> &mut Self {
+        let is_change = matches!(self.origin(), Some(Group::Add | Group::Update | Group::Delete | Group::Merge));
+        self.work_code().iswc("preferredIswc", true);
+        // The document's own sample has an empty title.
+        self.require(member(self.value, &["originalTitle"]).is_some(), "originalTitle", "schema", "must be given");
+        self.has_entries("interestedParties", is_change, "notification 11");
+        self.has_entries("workInfo", is_change, "notification 12");
+        if member(self.value, &["workflowTaskId"]).is_some() {
+            self.whole_number("workflowTaskId").given("workflowStatus", "notification 10");
+        }
+        let statuses = ["0", "1", "2", "3", "Outstanding", "Approved", "Rejected", "Cancelled"];
+        self.one_of("workflowStatus", &statuses, "notification 10")
+    }
+
     fn acknowledgement(&mut self) -> &mut Self {
-        let is_explained = text(self.value, &["transactionStatus"]).is_none_or(|status| status == STATUSES[0])
-            || !list(self.value, "errorMessages").is_empty();
-        self.time(&["originalFileCreationDateTime"])
-            .given("originalSubmissionId", "schema")
-            .given("originalTransactionType", "schema");
-        self.iswc("preferredIswc", false).time(PROCESSED);
+        let status = text(self.value, &["transactionStatus"]);
+        let is = |known: &str| status.as_ref().is_some_and(|status| status.eq_ignore_ascii_case(known));
+        let is_explained = status.is_none() || is(STATUSES[0]) || !list(self.value, "errorMessages").is_empty();
+        let is_description = matches!(self.origin(), Some(Group::Add | Group::Update));
+        self.iswc("preferredIswc", false);
+        self.has_entries("workInfo", is_description && (is(STATUSES[0]) || is(STATUSES[1])), "acknowledgement 12");
         self.given("transactionStatus", "acknowledgement 10").one_of(
             "transactionStatus",
             &STATUSES,

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
 use crate::json_stream::{self, Event};
-use crate::model::{SocietyCode, words};
+use crate::model::{Finding, Severity, SocietyCode, words};
 
 /// The ISWC Database's own code.
 pub const DATABASE: &str = "315";
@@ -97,7 +97,7 @@ pub fn list<'a>(object: &'a Value, name: &str) -> &'a [Value] {
 /// Reads a time with or without its `T` and zone. Without a zone it is UTC.
 pub fn timestamp(text: &str) -> Option<NaiveDateTime> {
     let text = text.trim().replacen(' ', "T", 1);
-    let zoned = DateTime::parse_from_rfc3339(&text).map(|time| time.naive_utc());
+    let zoned = DateTime::parse_from_str(&text, "%Y-%m-%dT%H:%M:%S%.f%#z").map(|time| time.naive_utc());
     let time = zoned.or_else(|_| text.parse()).or_else(|_| text.parse::<NaiveDate>().map(NaiveDateTime::from));
     time.ok().map(|time| time.trunc_subsecs(0))
 }
@@ -108,12 +108,20 @@ pub fn stamp(time: NaiveDateTime) -> String {
 
 pub const SOURCE_SPELLINGS: &[&str] = &["submittingSourcedb", "sunmittingSourcedb"];
 
+pub fn not_a_list(group: &str) -> Finding {
+    let finding = Finding::new(Severity::File, format_args!("{group} must be a list, in square brackets"));
+    Finding { field: Some(format!("$.{group}")), ..finding.with_remedy("ask the sender for a new file") }
+}
+
 /// Reads the whole file, so that it is known to be well formed, and gives its header and the groups that it has.
 pub fn read_header(input: impl BufRead) -> Result<(Header, Vec<Group>)> {
     let (mut header, mut groups) = (Value::Null, Vec::new());
     json_stream::read(input, &mut |event| {
         match event {
             Event::Member { name, value } if name.eq_ignore_ascii_case("fileHeader") => header = value,
+            Event::Member { name, value } if name.parse::<Group>().is_ok() && !value.is_null() => {
+                return Err(not_a_list(name).into());
+            }
             Event::Element { list, index: 0, .. } => groups.extend(list.parse::<Group>()),
             _ => {}
         }

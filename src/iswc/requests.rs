@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use super::{Agency, Group};
 use crate::model::code::{Code, RetractionReason, TitleType, VersionType, WriterRole};
-use crate::model::text::plain_letters;
+use crate::model::text::{cisac_replacement, plain_letters};
 use crate::model::{Finding, Iswc, IswcSource, Work};
 
 fn identified(work: &Work, agency: Agency, more: Value) -> Value {
@@ -15,22 +16,61 @@ fn identified(work: &Work, agency: Agency, more: Value) -> Value {
     request
 }
 
+pub const MERGE_APPROVAL: &str = "MergeApproval";
+
+/// A character in ASCII. A letter of another script has no such form; a sign that has none becomes a blank.
+fn plain(character: char) -> Option<String> {
+    if let Some(letters) = character.to_lowercase().find_map(plain_letters) {
+        return Some(if character.is_uppercase() { letters.to_uppercase() } else { letters.to_owned() });
+    }
+    let sign = match character {
+        ' '..='~' => return Some(character.to_string()),
+        '’' | '‘' | '‚' => "'",
+        '“' | '”' | '„' | '«' | '»' => "\"",
+        '‐'..='―' => "-",
+        '⁄' => "/",
+        '×' => "x",
+        _ if is_combining_mark(character) => "",
+        _ if character.is_alphanumeric() => return None,
+        _ => cisac_replacement(character).unwrap_or(" "),
+    };
+    Some(sign.to_owned())
+}
+
 /// The title in plain Latin letters, as the database wants it.
 fn transliterated(title: &str) -> Option<String> {
-    let plain = |c: char| match c.to_lowercase().find_map(plain_letters) {
-        Some(letters) => Some(if c.is_uppercase() { letters.to_uppercase() } else { letters.to_owned() }),
-        None if c.is_control() => Some(" ".to_owned()),
-        None if c == '’' => Some("'".to_owned()),
-        None if !c.is_ascii() && c.is_alphabetic() => None,
-        None => Some(Some(c).filter(char::is_ascii).into_iter().collect()),
+    let mut ascii = String::new();
+    for character in title.replace('´', "'").chars() {
+        // Without a blank, 1½ would become eleven halves.
+        if matches!(character, '¼'..='¾' | '⅐'..='⅞') && ascii.ends_with(|last: char| last.is_ascii_digit()) {
+            ascii.push(' ');
+        }
+        ascii += &character.nfkd().map(plain).collect::<Option<String>>()?;
+    }
+    Some(ascii.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|title| !title.is_empty())
+}
+
+fn titles(work: &Work) -> impl Iterator<Item = &String> {
+    std::iter::once(&work.title).chain(work.titles.iter().map(|title| &title.title))
+}
+
+/// The first of the work's titles that can be put in Latin letters.
+pub fn original_title(work: &Work) -> Option<String> {
+    titles(work).find_map(|title| transliterated(title))
+}
+
+/// How the titles that the database gets differ from the work's own.
+pub fn respellings(work: &Work) -> Vec<String> {
+    let note = |title: &String| match transliterated(title) {
+        Some(plain) => format!("the title '{title}' goes out as '{plain}'"),
+        None => format!("the title '{title}' is left out: it has no form in Latin letters"),
     };
-    title.nfkd().map(plain).collect()
+    titles(work).filter(|title| !title.is_ascii()).map(note).collect()
 }
 
 /// An add or an update: what the database is told about the work.
 pub fn describe(work: &Work, group: Group, agency: Agency) -> Result<Value, Finding> {
-    let titles = std::iter::once(&work.title).chain(work.titles.iter().map(|title| &title.title));
-    let title = titles.into_iter().find_map(|title| transliterated(title)).ok_or_else(|| {
+    let title = original_title(work).ok_or_else(|| {
         Finding::error(format_args!("the title '{}' has no form in Latin letters", work.title))
             .with_remedy("add one with `work edit --alternative-title`")
     })?;
@@ -68,6 +108,10 @@ pub fn describe(work: &Work, group: Group, agency: Agency) -> Result<Value, Find
     };
     set("otherTitles", work.titles.iter().filter_map(other_title).collect());
     if let Some(reason) = work.disambiguation {
+        if work.distinct_from.is_empty() {
+            return Err(Finding::error("a disambiguation needs the ISWCs that the work is to be told apart from")
+                .with_remedy("add them with `work edit --set distinct_from=ISWC`"));
+        }
         set("disambiguation", true.into());
         set("disambiguationReason", json!(reason));
         set("disambiguateFrom", work.distinct_from.iter().map(|iswc| json!({"iswc": iswc})).collect());
@@ -126,8 +170,19 @@ pub fn merge(work: &Work, merged: &[Iswc], agency: Agency) -> Value {
     identified(work, agency, json!({"preferredIswc": work.iswc, "mergeIswcs": merged}))
 }
 
-/// `trigger` is the type of the transaction that raised the task.
-pub fn workflow_decision(task: u64, trigger: &str, approved: bool) -> Value {
-    let workflow_type = if trigger.starts_with("Merge") { "MergeApproval" } else { "UpdateApproval" };
+pub fn workflow_decision(task: u64, is_merge: bool, approved: bool) -> Value {
+    let workflow_type = if is_merge { MERGE_APPROVAL } else { "UpdateApproval" };
     json!({"taskId": task, "workflowType": workflow_type, "status": if approved { "Approved" } else { "Rejected" }})
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_title_keeps_its_meaning_in_ascii() {
+        assert_eq!(transliterated("Noël ½ — 50€").unwrap(), "Noel 1/2 - 50EUR");
+        assert_eq!(transliterated("Straße „8½“ ♥ Łódź").unwrap(), "Strasse \"8 1/2\" Lodz");
+        assert_eq!([transliterated("Привет"), transliterated("♥")], [None, None]);
+    }
 }

@@ -1,262 +1,214 @@
 //! Keeps each work's ISWCs as answers tell of them, and passes people's requests on to the ISWC Database.
 
-use std::collections::{BTreeMap, HashMap};
+mod database;
+mod requests;
+mod verdicts;
 
-use serde_json::Value;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::audience::Form;
+use chrono::{NaiveDate, NaiveDateTime};
+use verdicts::{Mark, Statement};
+
+use super::Session;
 use super::catalogue::Saving;
-use super::judge::Told;
 use super::worklist::item;
-use super::{Ledger, Outcome, Session};
-use crate::error::{Error, Result};
-use crate::iswc::{self, Agency, Group};
-use crate::model::{ArchivedIswc, Finding, Iswc, IswcSource, Work, WorkNumber};
-use crate::store::{Acknowledgement, Id, IswcRequest, Item, ItemKind};
+use crate::error::Result;
+use crate::model::{Finding, Iswc, IswcSource, Work, WorkNumber};
+use crate::store::{Acknowledgement, Id, Item, ItemKind};
 
 /// The works that have each ISWC.
 type Holders = HashMap<Iswc, Vec<(Id, WorkNumber)>>;
+
+/// The subject of the one notice that says which of a work's ISWCs is preferred.
+const PREFERRED: &str = "preferred ISWC";
 
 fn is_json(it: &Acknowledgement) -> bool {
     it.answer.original_type.len() > 3
 }
 
-impl Session<'_> {
-    pub fn iswc_holders(&mut self, iswcs: &[Iswc]) -> Result<Holders> {
-        let mut holders = Holders::new();
-        self.db
-            .works_with_iswcs(iswcs)?
-            .into_iter()
-            .for_each(|(iswc, id, number)| holders.entry(iswc).or_default().push((id, number)));
-        Ok(holders)
-    }
-
-    /// Applies the ISWCs and work codes in answers that have been matched.
-    pub fn take_iswcs(&mut self, answers: &[Acknowledgement]) -> Result<()> {
-        let is_refusal =
-            |it: &Acknowledgement| matches!(it.answer.status_code.as_str(), "RJ" | "Rejected" | "NP" | "CO" | "RC");
-        let mut told: Vec<_> = answers
-            .iter()
-            .filter(|it| it.matched.work_id.is_some() && it.answer.iswc.is_some() && !is_refusal(it))
-            .collect();
-        told.sort_by_key(|it| (it.answer.processed_on, it.answer.iswc));
-        let mut holders = self.iswc_holders(&told.iter().filter_map(|it| it.answer.iswc).collect::<Vec<_>>())?;
-        let has_it = |it: &Acknowledgement| {
-            it.answer
-                .iswc
-                .and_then(|iswc| holders.get(&iswc))
-                .is_some_and(|works| works.iter().any(|(id, _)| Some(*id) == it.matched.work_id))
-        };
-        let mut by_work: BTreeMap<Id, Vec<&Acknowledgement>> = BTreeMap::new();
-        for it in told.into_iter().filter(|it| !has_it(it) || it.answer.iswc_indicator.is_some()) {
-            by_work.entry(it.matched.work_id.unwrap_or(0)).or_default().push(it);
-        }
-        let (mut savings, mut items) = (Vec::new(), Vec::new());
-        for stored in self.works(&Vec::from_iter(by_work.keys().copied()))? {
-            let mut work = stored.work.clone();
-            for it in by_work.remove(&stored.id).unwrap_or_default() {
-                let raised =
-                    apply(&mut work, stored.id, it, &mut holders).into_iter().chain(self.take_notice(&mut work, it)?);
-                items.extend(raised.map(|raised| Item {
-                    work_id: Some(stored.id),
-                    recipient_id: it.matched.recipient_id.filter(|_| raised.kind != ItemKind::IswcClash),
-                    ..raised
-                }));
-            }
-            savings.push(Saving { provenance: stored.provenance.clone(), before: Some(stored), work });
-        }
-        self.findings.extend(items.iter().map(|item| Finding::warning(&item.cause).with_remedy("see `status`")));
-        self.db.add_items(&items)?;
-        if savings.is_empty() { Ok(()) } else { self.save_works(savings).map(drop) }
-    }
-
-    /// Takes in the rest of one of the ISWC Database's answers: other agencies' codes, and what others did.
-    fn take_notice(&mut self, work: &mut Work, it: &Acknowledgement) -> Result<Option<Item>> {
-        let Some(Told::Json(value)) = is_json(it).then(|| self.read_back(it.file_id, it.bytes())).transpose()? else {
-            return Ok(None);
-        };
-        for code in iswc::work_codes(&value) {
-            if code.identifier != work.number_text() && !work.cross_references.contains(&code) {
-                work.cross_references.push(code);
-            }
-        }
-        let (kind, day, number) = (it.answer.original_type.as_str(), it.answer.processed_on, work.number_text());
-        if it.answer.submitted_at.is_some() {
-            // The ISWCs that we asked to have merged now stand for this work.
-            let sent = it
-                .matched
-                .transaction_id
-                .filter(|_| kind.starts_with("Merge"))
-                .map(|id| self.db.transaction(id))
-                .transpose()?
-                .flatten();
-            if let Some(Told::Json(request)) =
-                sent.map(|sent| self.read_back(sent.file_id, sent.bytes())).transpose()?
-            {
-                let merged =
-                    serde_json::from_value::<Vec<Iswc>>(request["mergeIswcs"].clone()).unwrap_or_default().into_iter();
-                let merged: Vec<_> = merged
-                    .filter(|iswc| !work.has_iswc(*iswc))
-                    .map(|iswc| ArchivedIswc { iswc, source: IswcSource::Json })
-                    .collect();
-                work.archived_iswcs.extend(merged);
-            }
-            return Ok(None);
-        }
-        let retitled = it
-            .answer
-            .title
-            .as_ref()
-            .filter(|title| crate::model::text::fold(title) != crate::model::text::fold(&work.title));
-        Ok(match (iswc::workflow_task(&value), retitled) {
-            (Some((task, false)), _) => self.db.remove_items(ItemKind::IswcTask, &task.to_string()).map(|_| None)?,
-            (Some((task, true)), _) => Some(item(
-                ItemKind::IswcTask,
-                &task.to_string(),
-                &task.to_string(),
-                format!("{kind} by another agency awaits our approval"),
-                day,
-            )),
-            _ if kind.starts_with("Delete") => Some(item(
-                ItemKind::IswcNotice,
-                &format!("{number} {kind} {day}"),
-                "",
-                "another agency has deleted its submission of the work".to_owned(),
-                day,
-            )),
-            (None, Some(title)) => Some(item(
-                ItemKind::IswcNotice,
-                &format!("{number} {title}"),
-                "",
-                format!("the ISWC Database now has the title '{title}'"),
-                day,
-            )),
-            (None, None) => None,
-        })
-    }
-
-    fn ask_database(&mut self, work_id: Option<Id>, request: impl FnOnce(Agency) -> (Group, Value)) -> Result<()> {
-        let database = self.recipients.iter().find_map(|stored| match Form::of(&stored.settings, self.today) {
-            Ok(Form::Iswc(agency)) => Some((stored.id, agency)),
-            _ => None,
-        });
-        let (recipient_id, agency) = database.ok_or_else(|| {
-            Error::refused("the ISWC Database is not a recipient")
-                .with_hint("add it with `recipient add 315 --agency CODE`")
-        })?;
-        let (group, body) = request(agency);
-        if let Some(fault) = iswc::check_request(&body, group).into_iter().find(Finding::is_error) {
-            return Err(Error::refused(format_args!("the request would be rejected: {}", fault.message)));
-        }
-        let (kind, body) = (group.to_string(), body.to_string());
-        if self.db.waiting_iswc_requests(recipient_id)?.iter().any(|waiting| waiting.body == body) {
-            return Ok(());
-        }
-        self.did(format!("{} goes out in the next file for the ISWC Database", group.transaction_type()));
-        self.db.insert_iswc_request(IswcRequest {
-            id: 0,
-            recipient_id,
-            work_id,
-            kind,
-            body,
-            file_id: None,
-            operation_id: self.operation.id,
-        })
-    }
-}
-
-/// One work, two ISWCs. The item is the same whichever of them came first.
-fn two_iswcs(work: &Work, ours: Iswc, told: Iswc, it: &Acknowledgement) -> Item {
-    let (low, high) = (ours.min(told), ours.max(told));
-    item(
-        ItemKind::IswcClash,
-        &format!("{} {low} {high}", work.number_text()),
-        told.as_str(),
-        format!("the work has two ISWCs: {low} and {high}"),
-        it.answer.processed_on,
-    )
+fn is_refusal(it: &Acknowledgement) -> bool {
+    matches!(it.answer.status_code.as_str(), "RJ" | "Rejected" | "NP" | "CO" | "RC")
 }
 
 /// One ISWC, two works.
-pub fn two_works(iswc: Iswc, works: [&str; 2], since: chrono::NaiveDate) -> Item {
+pub fn two_works(iswc: Iswc, works: [&str; 2], since: NaiveDate) -> Item {
     let (low, high) = (works[0].min(works[1]), works[0].max(works[1]));
-    item(
-        ItemKind::IswcClash,
-        &format!("{iswc} {low} {high}"),
-        iswc.as_str(),
-        format!("{iswc} is given to two works: {low} and {high}"),
-        since,
-    )
+    let cause = format!("{iswc} is given to two works: {low} and {high}");
+    item(ItemKind::IswcClash, &format!("{iswc} {low} {high}"), iswc.as_str(), cause, since)
 }
 
-fn apply(work: &mut Work, id: Id, it: &Acknowledgement, holders: &mut Holders) -> Option<Item> {
-    let (told, indicator, day) = (it.answer.iswc?, it.answer.iswc_indicator.as_deref(), it.answer.processed_on);
-    let source = match it.answer.original_type.as_str() {
+/// One work, two ISWCs. The item has the same name whichever of them the work holds.
+fn two_iswcs(work: &Work, held: Iswc, other: Iswc, since: NaiveDate) -> Item {
+    let (low, high) = (held.min(other), held.max(other));
+    let cause = format!("the work has two ISWCs: {low} and {high}");
+    item(ItemKind::IswcClash, &format!("{} {low} {high}", work.number_text()), other.as_str(), cause, since)
+}
+
+fn notice(work: &Work, subject: &str, cause: String, since: NaiveDate) -> Item {
+    item(ItemKind::IswcNotice, &format!("{} {cause}", work.number_text()), subject, cause, since)
+}
+
+/// What is known of a batch of works' ISWCs.
+struct Evidence {
+    answers: HashMap<Id, Vec<Acknowledgement>>,
+    /// When each answer's file was made, which orders the answers of one day.
+    file_times: HashMap<Id, Option<NaiveDateTime>>,
+    holders: Holders,
+}
+
+impl Session<'_> {
+    pub fn iswc_holders(&mut self, iswcs: &[Iswc]) -> Result<Holders> {
+        let mut holders = Holders::new();
+        for (iswc, id, number) in self.db.works_with_iswcs(iswcs)? {
+            holders.entry(iswc).or_default().push((id, number));
+        }
+        Ok(holders)
+    }
+
+    /// Applies the ISWCs, work codes and refusals in answers that have been matched and stored.
+    pub fn take_iswcs(&mut self, answers: &[Acknowledgement]) -> Result<()> {
+        self.take_refusals(answers)?;
+        let news = self.news_by_work(answers)?;
+        if news.is_empty() {
+            return Ok(());
+        }
+        let ids = Vec::from_iter(news.keys().copied());
+        let (mut evidence, mut savings) = (self.evidence(&ids)?, Vec::new());
+        for stored in self.works(&ids)? {
+            let (mut work, news) = (stored.work.clone(), news.get(&stored.id).map_or(&[][..], Vec::as_slice));
+            let mut items = Vec::new();
+            for it in news.iter().filter(|it| is_json(it)) {
+                items.extend(self.take_from_database(&mut work, stored.id, it)?);
+            }
+            items.extend(self.decide_iswcs(&mut work, stored.id, news, &mut evidence)?);
+            let told_by = news.iter().find_map(|it| it.matched.recipient_id);
+            for item in &mut items {
+                item.work_id = Some(stored.id);
+                item.recipient_id = told_by.filter(|_| item.kind != ItemKind::IswcClash);
+            }
+            self.raise(&items)?;
+            if work != stored.work {
+                savings.push(Saving { provenance: stored.provenance.clone(), before: Some(stored), work });
+            }
+        }
+        if savings.is_empty() { Ok(()) } else { self.save_works(savings).map(drop) }
+    }
+
+    /// Puts items on the worklist, and warns of them.
+    pub(super) fn raise(&mut self, items: &[Item]) -> Result<()> {
+        self.findings.extend(items.iter().map(|item| Finding::warning(&item.cause).with_remedy("see `status`")));
+        self.db.add_items(items)
+    }
+
+    /// The answers that may change something. Most merely echo an ISWC that their work has.
+    fn news_by_work<'a>(&mut self, answers: &'a [Acknowledgement]) -> Result<BTreeMap<Id, Vec<&'a Acknowledgement>>> {
+        let told = || answers.iter().filter(|it| !is_refusal(it)).filter_map(|it| Some((it.matched.work_id?, it)));
+        let holders = self.iswc_holders(&told().filter_map(|(_, it)| it.answer.iswc).collect::<Vec<_>>())?;
+        let mut news: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (work, it) in told() {
+            let has = |iswc| holders.get(&iswc).is_some_and(|works| works.iter().any(|(id, _)| *id == work));
+            if is_json(it) || it.answer.iswc.is_some_and(|iswc| it.answer.iswc_indicator.is_some() || !has(iswc)) {
+                news.entry(work).or_default().push(it);
+            }
+        }
+        Ok(news)
+    }
+
+    fn evidence(&mut self, works: &[Id]) -> Result<Evidence> {
+        let (mut answers, mut files, mut iswcs) = (HashMap::<_, Vec<_>>::new(), BTreeSet::new(), BTreeSet::new());
+        for (it, _) in self.db.answers_of(works)? {
+            if let Some((work, iswc)) = it.matched.work_id.zip(it.answer.iswc).filter(|_| !is_refusal(&it)) {
+                files.insert(it.file_id);
+                iswcs.insert(iswc);
+                answers.entry(work).or_default().push(it);
+            }
+        }
+        let file_times = self.db.files(&Vec::from_iter(files))?.iter().map(|file| (file.id, file.created_at)).collect();
+        Ok(Evidence { answers, file_times, holders: self.iswc_holders(&Vec::from_iter(iswcs))? })
+    }
+
+    /// What all the work's answers say of its ISWCs, and the items for those of the new ones that cannot be applied.
+    fn statements(
+        &mut self,
+        work: &Work,
+        id: Id,
+        news: &[&Acknowledgement],
+        evidence: &mut Evidence,
+    ) -> Result<(Vec<Statement>, Vec<Item>)> {
+        let (mut statements, mut items) = (Vec::new(), Vec::new());
+        for it in evidence.answers.remove(&id).unwrap_or_default() {
+            let Some(iswc) = it.answer.iswc else { continue };
+            if self.is_search_for_another(work, &it)? {
+                continue;
+            }
+            let (day, is_new) = (it.answer.processed_on, news.iter().any(|new| new.id == it.id));
+            let written = (evidence.file_times.get(&it.file_id).copied().flatten(), it.first_byte);
+            let mark = match it.answer.iswc_indicator.as_deref() {
+                Some("P") => Mark::Preferred,
+                Some("A") => Mark::Archived,
+                Some("U") => {
+                    if is_new && work.iswc.is_none_or(|ours| ours == iswc) {
+                        items.push(notice(work, iswc.as_str(), format!("the ISWC Database does not know {iswc}"), day));
+                    }
+                    continue;
+                }
+                _ => Mark::Mentioned,
+            };
+            let other = evidence.holders.get(&iswc).and_then(|works| works.iter().find(|(holder, _)| *holder != id));
+            match other.filter(|_| !work.has_iswc(iswc)) {
+                Some((_, other)) if is_new => items.push(two_works(iswc, [work.number_text(), other.as_str()], day)),
+                Some(_) => {}
+                None => statements.push(Statement { iswc, mark, source: source_of(&it), day, written, is_new }),
+            }
+        }
+        Ok((statements, items))
+    }
+
+    /// Works the ISWCs out from all the work's answers, so that the order of their arrival does not matter.
+    fn decide_iswcs(
+        &mut self,
+        work: &mut Work,
+        id: Id,
+        news: &[&Acknowledgement],
+        evidence: &mut Evidence,
+    ) -> Result<Vec<Item>> {
+        let (statements, mut items) = self.statements(work, id, news, evidence)?;
+        let Some(last_day) = statements.iter().map(|statement| statement.day).max() else { return Ok(items) };
+        let named: BTreeSet<_> = statements.iter().map(|statement| statement.iswc).chain(work.iswc).collect();
+        let archived_before = work.archived_iswcs.clone();
+        let rivals = verdicts::apply(work, statements);
+        let pairs =
+            named.iter().flat_map(|low| named.iter().filter(move |high| low < *high).map(move |high| (low, high)));
+        let outdated: Vec<_> = pairs.map(|(low, high)| two_iswcs(work, *low, *high, last_day).item).collect();
+        self.db.remove_named_items(&outdated)?;
+        items.extend(rivals.into_iter().filter_map(|(rival, day)| Some(two_iswcs(work, work.iswc?, rival, day))));
+        if work.archived_iswcs != archived_before {
+            self.db.remove_items_of_works(ItemKind::IswcNotice, PREFERRED, &[id])?;
+            items.push(notice(work, PREFERRED, standing_in_words(work), last_day));
+        }
+        for iswc in named {
+            let holders = evidence.holders.entry(iswc).or_default();
+            holders.retain(|(holder, _)| *holder != id);
+            holders.extend(work.number.filter(|_| work.has_iswc(iswc)).map(|number| (id, number)));
+        }
+        Ok(items)
+    }
+}
+
+fn source_of(it: &Acknowledgement) -> IswcSource {
+    match it.answer.original_type.as_str() {
         _ if is_json(it) => IswcSource::Json,
-        _ if indicator.is_some() => IswcSource::Isa,
+        _ if it.answer.iswc_indicator.is_some() => IswcSource::Isa,
         "ISW" => IswcSource::Isw,
         _ => IswcSource::Ack,
-    };
-    let number = work.number?;
-    let notice =
-        |cause: String| Some(item(ItemKind::IswcNotice, &format!("{number} {cause}"), told.as_str(), cause, day));
-    let holders = holders.entry(told).or_default();
-    if let Some((_, other)) = holders.iter().find(|(holder, _)| *holder != id).filter(|_| !work.has_iswc(told)) {
-        return Some(two_works(told, [number.as_str(), other.as_str()], day));
     }
-    // A search by ISWC finds what that ISWC stands for, which need not be this work.
-    let is_authority =
-        indicator == Some("P") && (!it.answer.original_type.starts_with("SearchByIswc") || work.iswc.is_none());
-    let raised = match (indicator, work.iswc) {
-        (Some("U"), ours) => {
-            return notice(format!("the ISWC Database does not know {told}")).filter(|_| ours == Some(told));
-        }
-        (Some("A"), ours) if ours == Some(told) => {
-            work.archived_iswcs.push(ArchivedIswc { iswc: told, source: work.iswc_source });
-            work.iswc = None;
-            notice(format!("{told} is archived, and the work has no preferred ISWC"))
-        }
-        _ if work.has_iswc(told) => return None,
-        (Some("A"), _) => {
-            work.archived_iswcs.push(ArchivedIswc { iswc: told, source });
-            None
-        }
-        (_, Some(ours)) if !is_authority => return Some(two_iswcs(work, ours, told, it)),
-        (_, ours) => {
-            work.prefer_iswc(told, source);
-            ours.and_then(|ours| notice(format!("{told} is now the preferred ISWC, and {ours} is archived")))
-        }
-    };
-    holders.push((id, number));
-    raised
 }
 
-impl Ledger {
-    /// Asks the ISWC Database about works: by an ISWC if one is given, and otherwise by our number.
-    pub(crate) fn search_iswc(&self, work: &str, iswc: Option<Iswc>) -> Result<Outcome> {
-        self.edit("iswc", false, |session| {
-            let stored = session.find_work(work)?;
-            session.ask_database(Some(stored.id), |agency| iswc::search(&stored.work, iswc, agency))
-        })
-    }
-
-    pub(crate) fn merge_iswcs(&self, work: &str, merged: &[Iswc]) -> Result<Outcome> {
-        self.edit("iswc", false, |session| {
-            let stored = session.find_work(work)?;
-            session.ask_database(Some(stored.id), |agency| (Group::Merge, iswc::merge(&stored.work, merged, agency)))
-        })
-    }
-
-    pub(crate) fn decide_iswc_task(&self, task: u64, approved: bool) -> Result<Outcome> {
-        self.edit("iswc", false, |session| {
-            let open = session.db.items_about(ItemKind::IswcTask, &task.to_string())?.pop();
-            let open = open.ok_or_else(|| {
-                Error::not_found(format_args!("there is no open workflow task {task}"))
-                    .with_hint("see `worklist --kind iswc_task`")
-            })?;
-            session.db.remove_items(ItemKind::IswcTask, &open.subject)?;
-            session
-                .ask_database(open.work_id, |_| (Group::Workflow, iswc::workflow_decision(task, &open.cause, approved)))
-        })
-    }
+fn standing_in_words(work: &Work) -> String {
+    let archived: Vec<_> = work.archived_iswcs.iter().map(|archived| archived.iswc.to_string()).collect();
+    let preferred = match work.iswc {
+        Some(iswc) => format!("{iswc} is now the preferred ISWC"),
+        None => "the work has no preferred ISWC".to_owned(),
+    };
+    if archived.is_empty() { preferred } else { format!("{preferred}; archived: {}", archived.join(", ")) }
 }

@@ -1,15 +1,43 @@
 //! What goes out beside registrations: ISWC requests and licence reports.
 
-use super::Session;
+mod trouble;
+
+use std::collections::HashSet;
+
 use super::audience::{Audience, Body, Form};
 use super::judge::{Told, faults};
 use super::outbox::Outbox;
-use super::standing::Instruction;
+use super::standing::{History, Instruction, is_bounce};
+use super::{Session, snapshot};
+use crate::cwr::Record;
 use crate::cwr::mapping::{Rendered, Target, write_iswc_request, write_licence};
 use crate::error::Result;
-use crate::model::Finding;
-use crate::store::{FileKind, FileState, Id, StoredWork};
-use std::collections::{BTreeSet, HashSet};
+use crate::model::{Finding, Work};
+use crate::store::{FileKind, FileState, Id, Sent, StoredRecipient, StoredWork};
+
+/// How many changed works are looked at to say how many licence reports are due. An export looks at all.
+const MOST_COUNTED: u32 = 1_000;
+
+/// A transaction that is due, or why it cannot be written.
+type Draft = Option<Result<Rendered, Finding>>;
+
+#[derive(Clone, Copy)]
+enum Supplement {
+    /// With `confirm`, also for the works that have an ISWC.
+    IswcRequest {
+        confirm: bool,
+    },
+    Licence,
+}
+
+impl Supplement {
+    fn transaction_type(self) -> &'static str {
+        match self {
+            Self::IswcRequest { .. } => "ISR",
+            Self::Licence => "LIC",
+        }
+    }
+}
 
 impl Session<'_> {
     /// Writes what a file of this kind carries apart from registrations, and tells `hold` of works that cannot go.
@@ -21,18 +49,48 @@ impl Session<'_> {
         outbox: &mut Outbox,
         hold: &mut dyn FnMut(&StoredWork, Vec<Finding>),
     ) -> Result<()> {
-        let Form::Cwr(target, _) = &audience.form else { return Ok(()) };
-        if kind == FileKind::Licences {
-            self.write_licences(audience, target, outbox, hold)?;
-        } else if kind == FileKind::IswcRequest
-            || (audience.recipient.settings.iswc_requests && !target.version.is_v2())
-        {
-            let ids = self.db.iswc_candidates(audience.recipient.id, confirm)?;
-            self.write_each(&ids, audience, outbox, hold, |_, (stored, _)| {
-                Ok(stored.work.is_controlled().then(|| write_iswc_request(stored.work.clone(), target)))
-            })?;
+        let (Form::Cwr(target, _), recipient) = (&audience.form, &audience.recipient) else { return Ok(()) };
+        let asks_always = recipient.settings.iswc_requests && !target.version.is_v2();
+        let (supplement, ids) = match kind {
+            FileKind::Licences => (Supplement::Licence, self.db.licence_candidates(recipient.id, u32::MAX)?),
+            _ if kind == FileKind::IswcRequest || asks_always => {
+                (Supplement::IswcRequest { confirm }, self.db.iswc_candidates(recipient.id, confirm)?)
+            }
+            _ => return Ok(()),
+        };
+        let (kind, mut held) = (supplement.transaction_type(), Vec::new());
+        self.for_works("Exporting works", &ids, |session, works| {
+            let mut sent = Vec::new();
+            for (stored, draft) in session.drafts(supplement, &works, recipient, target)? {
+                match checked(draft, audience) {
+                    Ok((body, fingerprint)) => {
+                        outbox.push(session, Some(stored.id), body, fingerprint, false)?;
+                        sent.push(stored.id);
+                    }
+                    Err(reasons) => {
+                        held.extend(reasons.first().map(|reason| (stored.id, reason.message.clone())));
+                        hold(stored, reasons);
+                    }
+                }
+            }
+            outbox.flush(session)?;
+            session.forget_refusals(kind, recipient, &sent)
+        })?;
+        self.record_holds(kind, recipient, held)
+    }
+
+    /// How many works have a licence report due to the recipient, among those that changed last.
+    pub fn licences_due(&mut self, recipient: &StoredRecipient) -> Result<u64> {
+        if !recipient.settings.licences || !recipient.settings.takes_files() {
+            return Ok(0);
         }
-        Ok(())
+        let Form::Cwr(target, _) = Form::of(&recipient.settings, self.today)? else { return Ok(0) };
+        let (ids, mut due) = (self.db.licence_candidates(recipient.id, MOST_COUNTED)?, 0);
+        self.for_works("Comparing works", &ids, |session, works| {
+            due += session.drafts(Supplement::Licence, &works, recipient, &target)?.len() as u64;
+            Ok(())
+        })?;
+        Ok(due)
     }
 
     /// The searches, merges and decisions that people have asked the ISWC Database for.
@@ -40,93 +98,99 @@ impl Session<'_> {
         let mut requests = self.db.waiting_iswc_requests(audience.recipient.id)?;
         requests.sort_by(|a, b| a.kind.cmp(&b.kind));
         for request in requests {
-            let file = outbox.push(
-                self,
-                request.work_id,
-                Body::Json(request.kind.parse()?, super::snapshot::parse(&request.body)?),
-                0,
-                false,
-            )?;
+            let body = Body::Json(request.kind.parse()?, snapshot::parse(&request.body)?);
+            self.forget_refusals(&body.kind(), &audience.recipient, &Vec::from_iter(request.work_id))?;
+            let file = outbox.push(self, request.work_id, body, 0, false)?;
             self.db.set_iswc_request_file(request.id, file)?;
         }
         Ok(())
     }
 
-    fn write_each(
+    /// Those of the works for which something is due, each with it.
+    fn drafts<'w>(
         &mut self,
-        ids: &[Id],
-        audience: &Audience,
-        outbox: &mut Outbox,
-        hold: &mut dyn FnMut(&StoredWork, Vec<Finding>),
-        mut render: impl FnMut(
-            &mut Self,
-            (&StoredWork, &super::standing::History),
-        ) -> Result<Option<Result<Rendered, Finding>>>,
-    ) -> Result<()> {
-        self.for_works("Exporting works", ids, |session, works| {
-            let (histories, none) =
-                (session.histories(&works.iter().map(|stored| stored.id).collect::<Vec<_>>())?, Default::default());
-            for stored in &works {
-                let history = histories.get(&stored.id).unwrap_or(&none);
-                if matches!(
-                    history.standing(&audience.recipient).instruction(),
-                    Instruction::Rest | Instruction::Retract(_)
-                ) {
-                    continue;
+        supplement: Supplement,
+        works: &'w [StoredWork],
+        recipient: &StoredRecipient,
+        target: &Target,
+    ) -> Result<Vec<(&'w StoredWork, Result<Rendered, Finding>)>> {
+        let histories = self.histories(&works.iter().map(|stored| stored.id).collect::<Vec<_>>())?;
+        let (none, mut drafts) = (History::default(), Vec::new());
+        for stored in works.iter().filter(|stored| !stored.work.removed) {
+            let history = histories.get(&stored.id).unwrap_or(&none);
+            let standing = history.standing(recipient);
+            let draft = match supplement {
+                _ if matches!(standing.instruction(), Instruction::Rest | Instruction::Retract(_)) => None,
+                Supplement::IswcRequest { confirm } => {
+                    iswc_request(&stored.work, history, recipient.id, confirm, target)
                 }
-                match render(session, (stored, history))?
-                    .map(|rendered| rendered.map(|rendered| Body::Records(rendered.records)))
-                {
-                    None => {}
-                    Some(Err(reason)) => hold(stored, vec![reason]),
-                    Some(Ok(body)) => match faults(&body, audience) {
-                        faults if faults.is_empty() => drop(outbox.push(session, Some(stored.id), body, 0, false)?),
-                        faults => hold(stored, faults),
-                    },
+                Supplement::Licence if standing.is_known() => {
+                    self.licence(&stored.work, history, recipient.id, target)?
                 }
-            }
-            outbox.flush(session).map(drop)
-        })
+                Supplement::Licence => None,
+            };
+            drafts.extend(draft.map(|draft| (stored, draft)));
+        }
+        Ok(drafts)
     }
 
-    /// Reports, for works that the recipient has, the records that it has had in no earlier transaction.
-    fn write_licences(
-        &mut self,
-        audience: &Audience,
-        target: &Target,
-        outbox: &mut Outbox,
-        hold: &mut dyn FnMut(&StoredWork, Vec<Finding>),
-    ) -> Result<()> {
-        let ids = self.db.licence_candidates()?;
-        self.write_each(&ids, audience, outbox, hold, |session, (stored, history)| {
-            if stored.work.removed || !history.standing(&audience.recipient).is_known() {
-                return Ok(None);
+    /// Reports the records that the recipient has had in no earlier transaction.
+    fn licence(&mut self, work: &Work, history: &History, recipient: Id, target: &Target) -> Result<Draft> {
+        let mut rendered = match write_licence(work.clone(), target) {
+            Ok(rendered) => rendered,
+            Err(reason) => return Ok(Some(Err(reason))),
+        };
+        let key = |record: &Record| (record.kind(), record.content().to_owned());
+        let mut had = HashSet::new();
+        for Sent { transaction, .. } in arrived(history, recipient) {
+            if let Told::Records(records) = self.read_back(transaction.file_id, transaction.bytes())? {
+                had.extend(records.iter().skip(1).map(key));
             }
-            let bounced: BTreeSet<_> = history
-                .answers
-                .iter()
-                .filter(|answer| super::standing::is_bounce(answer))
-                .map(|(it, _)| it.matched.answered_file_id)
-                .collect();
-            let mut had = HashSet::new();
-            for sent in history.sent.iter().filter(|sent| {
-                sent.transaction.recipient_id == Some(audience.recipient.id) && sent.state != FileState::Void
-            }) {
-                if let (Told::Records(records), false) = (
-                    session.read_back(sent.transaction.file_id, sent.transaction.bytes())?,
-                    bounced.contains(&Some(sent.transaction.file_id)),
-                ) {
-                    had.extend(records.iter().skip(1).map(|record| (record.kind(), record.content().to_owned())));
-                }
-            }
-            let mut rendered = write_licence(stored.work.clone(), target);
-            rendered.iter_mut().for_each(|rendered| {
-                rendered.records.retain(|record| {
-                    record.kind().is_transaction_header()
-                        || !had.contains(&(record.kind(), record.content().to_owned()))
-                })
-            });
-            Ok(Some(rendered).filter(|rendered| !rendered.as_ref().is_ok_and(|rendered| rendered.records.len() == 1)))
-        })
+        }
+        rendered.records.retain(|record| record.kind().is_transaction_header() || !had.contains(&key(record)));
+        Ok((rendered.records.len() > 1).then_some(Ok(rendered)))
     }
+}
+
+/// What was sent to the recipient, and neither taken back nor turned away with its whole file. Oldest first.
+fn arrived(history: &History, recipient: Id) -> impl Iterator<Item = &Sent> {
+    history.sent.iter().filter(move |sent| {
+        let mut bounces = history.answers.iter().filter(|answer| is_bounce(answer));
+        sent.transaction.recipient_id == Some(recipient)
+            && sent.state != FileState::Void
+            && !bounces.any(|(it, _)| it.matched.answered_file_id == Some(sent.transaction.file_id))
+    })
+}
+
+/// A request is repeated only when the answer could differ: it has changed, or an ISWC has been archived since.
+fn iswc_request(work: &Work, history: &History, recipient: Id, confirm: bool, target: &Target) -> Draft {
+    if !work.is_controlled() {
+        return None;
+    }
+    let request = write_iswc_request(work.clone(), target);
+    let last = arrived(history, recipient).filter(|sent| sent.transaction.kind == "ISR").last();
+    let (Ok(rendered), Some(last)) = (&request, last) else { return Some(request) };
+    let answers = || history.answers.iter().map(|(it, _)| it);
+    let is_changed = last.transaction.fingerprint.is_some_and(|sent| sent != fingerprint(&rendered.records));
+    let is_refused = answers().any(|it| it.matched.transaction_id == Some(last.transaction.id) && trouble::refuses(it));
+    let archivings = answers().filter(|it| it.answer.iswc_indicator.as_deref() == Some("A"));
+    let (since, before): (Vec<_>, Vec<_>) = archivings.partition(|it| match it.matched.transaction_id {
+        Some(id) if it.answer.original_type == "ISR" => id >= last.transaction.id,
+        _ => it.answer.processed_on > last.created_at.date(),
+    });
+    let is_newly_archived = since.iter().any(|new| before.iter().all(|old| old.answer.iswc != new.answer.iswc));
+    let is_confirmation = confirm && work.iswc.is_some();
+    (is_changed || (!is_refused && (is_confirmation || is_newly_archived))).then_some(request)
+}
+
+fn fingerprint(records: &[Record]) -> i64 {
+    snapshot::digest(records.iter().map(Record::content).collect::<String>())
+}
+
+/// The transaction with its fingerprint, if our own validator passes it.
+fn checked(draft: Result<Rendered, Finding>, audience: &Audience) -> Result<(Body, i64), Vec<Finding>> {
+    let records = draft.map_err(|reason| vec![reason])?.records;
+    let (fingerprint, body) = (fingerprint(&records), Body::Records(records));
+    let faults = faults(&body, audience);
+    if faults.is_empty() { Ok((body, fingerprint)) } else { Err(faults) }
 }

@@ -24,6 +24,13 @@ impl Session<'_> {
             return Err(Error::refused("the file holds requests to the ISWC Database, not its answers")
                 .with_hint("`check` validates it, and `answer` plays the database"));
         }
+        // Another agency's work codes may be the same as our numbers for other works.
+        let (_, agency) = self.database()?;
+        if ![agency.code, agency.source_database].iter().any(|ours| ours.to_string() == header.receiver) {
+            let why =
+                format!("$.fileHeader.receivingAgency is '{}', and we are agency {}", header.receiver, agency.code);
+            return Err(Error::refused(why).with_hint("pass the file on, or correct `recipient edit 315 --agency`"));
+        }
         (file.kind, file.created_at, file.recipient_id) =
             (FileKind::Acknowledgement, Some(header.created), self.answering(iswc::DATABASE));
         self.db.save_file(file)?;
