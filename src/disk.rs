@@ -51,7 +51,21 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Whether this is a SQLite database, or one of the files that SQLite keeps beside it.
+fn is_database(path: &Path) -> bool {
+    let (name, mut start) = (path.to_string_lossy(), [0; 16]);
+    let main = ["-wal", "-shm"].iter().find_map(|ending| name.strip_suffix(ending)).map_or(path, Path::new);
+    main.is_file()
+        && File::open(main).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"SQLite format 3\0"
+}
+
+/// Writes a whole file, in place of any other but a ledger.
 pub fn write<T>(path: &Path, content: impl FnOnce(&mut BufWriter<File>) -> Result<T>) -> Result<T> {
+    if is_database(path) {
+        return Err(Error::refused(format_args!("{} is a ledger or a backup, and would be lost", path.display()))
+            .with_hint("write to another file"));
+    }
     let draft = Draft::beside(path)?;
     let mut output = draft.writer()?;
     let result = content(&mut output)?;

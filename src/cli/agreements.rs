@@ -118,7 +118,7 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
     let ledger = console.ledger()?;
     match command {
         Command::List => {
-            let (agreements, shown) = (ledger.agreements()?, [0, 1, 2, 4, 7, 8, 9, 11, 12, 13]);
+            let (agreements, shown) = (ledger.agreements()?, [0, 1, 2, 4, 7, 8, 9, 10, 11, 12, 13, 14]);
             let row = |agreement| {
                 let cells = sheet::agreement_row(agreement);
                 shown.map(|place| cells[place].clone()).to_vec()

@@ -169,10 +169,7 @@ impl Console {
     /// What a dry run found, or the operation's number.
     pub fn conclusion(&mut self, outcome: &Outcome) -> Result<()> {
         for (recipient, counts) in &outcome.due {
-            self.line(format_args!(
-                "Due to {recipient}, of the works concerned: {}",
-                super::exchange::counts_in_words(counts)
-            ))?;
+            self.line(format_args!("This makes due to {recipient}: {}", super::exchange::counts_in_words(counts)))?;
         }
         match outcome.operation {
             Some(number) => self.line(format_args!("Recorded as operation {number}.")),
@@ -185,9 +182,11 @@ impl Console {
         findings::show(&outcome.findings.kept, self);
         self.result(outcome, |out| {
             let mut letters = outcome.summary.chars();
-            letters
-                .next()
-                .map_or(Ok(()), |first| out.line(format_args!("{}{}", first.to_uppercase(), letters.as_str())))?;
+            match letters.next() {
+                None => {}
+                Some(_) if outcome.dry_run => out.line(format_args!("Preview: {}", outcome.summary))?,
+                Some(first) => out.line(format_args!("{}{}", first.to_uppercase(), letters.as_str()))?,
+            }
             if outcome.dry_run || outcome.changes.iter().any(|changed| !changed.differences.is_empty()) {
                 out.changes(&outcome.changes)?;
             }

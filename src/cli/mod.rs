@@ -111,6 +111,11 @@ fn dispatch(command: Command, console: &mut Console) -> Result<Exit> {
         Command::Backup { file } => console.ledger()?.backup(&file).and_then(|()| console.wrote(&file)),
         Command::Restore { file } => {
             let owner = Ledger::restore(&file, &console.db)?.owner()?;
+            console.aside(
+                "warning: ",
+                "the backup knows no file that was sent after it, and would use their numbers again",
+            );
+            console.aside("  hint: ", "import those files, or use `file next-number`, before the next export");
             console.result(&owner, |out| out.line(format_args!("Restored the ledger of {}.", owner.name)))
         }
         Command::Verify => history::verify(console),

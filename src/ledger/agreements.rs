@@ -1,14 +1,15 @@
 //! Adding, changing and ending agreements. The works that they concern follow.
 
-use std::collections::{BTreeMap, HashMap};
+mod saving;
+
+use std::sync::Arc;
 
 use chrono::NaiveDate;
 
 use super::matcher::Source;
 use super::{Ledger, LogEntry, Outcome, Session, snapshot};
-use crate::error::{Error, Result};
-use crate::model::derive::check_agreement;
-use crate::model::{Agreement, Finding};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Agreement, Party, PartyKind};
 use crate::store::{Entity, Id};
 
 pub struct AgreementView {
@@ -29,101 +30,34 @@ impl Session<'_> {
         })
     }
 
-    /// Adds or replaces agreements, each with its row if it is from a sheet. They are checked as they will stand
-    /// together, so their order does not matter. Gives how many changed, and why others were refused.
-    pub fn save_agreements(&mut self, agreements: Vec<(Option<u64>, Agreement)>) -> Result<(usize, Vec<Finding>)> {
-        if agreements.is_empty() {
-            return Ok((0, Vec::new()));
+    /// The party that a person names in an agreement: by number, IPI, name or last name, or else a new one.
+    fn party_to(&mut self, mut party: Arc<Party>, kind: PartyKind) -> Result<Arc<Party>> {
+        if party.number.is_none() {
+            Arc::make_mut(&mut party).kind = kind;
+            self.by_number_if_any(&mut party)?;
         }
-        self.flush_parties()?;
-        let stored = self.db.agreements(&mut self.directory)?;
-        let mut ids: HashMap<String, Id> =
-            stored.iter().map(|(id, agreement)| (agreement.number.to_uppercase(), *id)).collect();
-        let works = self.db.works_numbered(agreements.iter().flat_map(|(_, agreement)| agreement.works.clone()))?;
-        let (mut next_id, mut new, mut refused) = (self.db.unused_id(Entity::Agreement)?, BTreeMap::new(), Vec::new());
-        for (line, mut agreement) in agreements {
-            if agreement.number.is_empty() {
-                // A sheet without numbers names the same deal by its type, its parties and its start.
-                let identity = |it: &Agreement| {
-                    (it.kind, it.assignor.key(), it.acquirer.key(), it.start, it.territories.clone(), it.works.clone())
-                };
-                let known = stored.values().find(|known| line.is_some() && identity(known) == identity(&agreement));
-                agreement.number = known.map_or_else(
-                    || {
-                        (next_id..)
-                            .map(|serial| format!("LA{serial:07}"))
-                            .find(|number| !ids.contains_key(number))
-                            .unwrap_or_default()
-                    },
-                    |known| known.number.clone(),
-                );
+        if party.number.is_none() && party.ipi.is_none() {
+            if party.name.is_empty() {
+                return Err(Error::refused("an agreement needs an assignor and an acquirer"));
             }
-            let id = *ids.entry(agreement.number.to_uppercase()).or_insert_with(|| (next_id += 1, next_id - 1).1);
-            let fault = match agreement.works.iter().find(|number| !works.contains_key(&number.key())) {
-                _ if new.contains_key(&id) => {
-                    Finding::error(format_args!("agreement {} is given twice", agreement.number))
-                        .with_remedy("give each row its own number")
+            match self.find_party(&party.full_name(), Some(kind)) {
+                Ok(known) if party.societies.is_empty() => party = known.party,
+                Ok(_) => {}
+                Err(error) if error.kind() == ErrorKind::NotFound => {
+                    self.warn(format_args!("the ledger had no {kind} {}, so one was added", party.full_name()));
                 }
-                Some(unknown) => Finding::error(format_args!(
-                    "agreement {} names work {unknown}, which is not in the ledger",
-                    agreement.number
-                ))
-                .with_remedy("import the work first"),
-                None => {
-                    new.insert(id, (line, agreement));
-                    continue;
-                }
-            };
-            refused.push(Finding { line, ..fault });
-        }
-        new.retain(|id, (_, agreement)| {
-            stored.get(id).is_none_or(|old| snapshot::of_agreement(old) != snapshot::of_agreement(agreement))
-        });
-        // Taking a faulty one out brings its old version back, which the rest must then agree with.
-        loop {
-            let standing = |except: Id| {
-                stored
-                    .iter()
-                    .filter(|(id, _)| !new.contains_key(id))
-                    .chain(new.iter().map(|(id, (_, it))| (id, it)))
-                    .filter(|(id, _)| **id != except)
-                    .map(|(_, it)| it)
-                    .collect::<Vec<_>>()
-            };
-            let faults: Vec<_> = new
-                .iter()
-                .filter_map(|(id, (line, it))| {
-                    Some((*id, Finding { line: *line, ..check_agreement(it, &standing(*id), self.atlas()).err()? }))
-                })
-                .collect();
-            if faults.is_empty() {
-                break;
-            }
-            for (id, fault) in faults {
-                new.remove(&id);
-                refused.push(fault);
+                Err(several) => return Err(several),
             }
         }
-        let mut changes = Vec::new();
-        for (id, (_, agreement)) in &mut new {
-            let named: Vec<Id> =
-                agreement.works.iter().filter_map(|number| works.get(&number.key()).copied()).collect();
-            agreement.works = self.db.numbers_of(&named)?;
-            self.db.save_agreement(*id, Some((agreement, &named)), &self.directory)?;
-            changes.push(self.change_to(
-                Entity::Agreement,
-                *id,
-                stored.get(id).map(snapshot::of_agreement),
-                Some(&snapshot::of_agreement(agreement)),
-            ));
-        }
-        self.db.insert_changes(changes)?;
-        self.derive_under(
-            &new.iter()
-                .flat_map(|(id, (_, agreement))| stored.get(id).into_iter().chain([agreement]))
-                .collect::<Vec<_>>(),
-        )?;
-        Ok((new.len(), refused))
+        self.prefetch(std::iter::once(&party))?;
+        Ok(self.resolve(&party, Source::Person, true, &[])??)
+    }
+
+    /// Has a dry run show the day on which its change takes effect, if that is still to come.
+    fn preview(&mut self, day: Option<NaiveDate>) -> Result<()> {
+        let Some(day) = day.filter(|day| *day > self.today) else { return Ok(()) };
+        self.warn(format_args!("this takes effect on {day}, and what becomes due is shown for that day"));
+        self.turn_calendar(day)
     }
 
     pub fn delete_agreement(&mut self, id: Id) -> Result<()> {
@@ -135,7 +69,7 @@ impl Session<'_> {
             Some(snapshot::of_agreement(&agreement)),
             None,
         )])?;
-        self.derive_under(&[&agreement])
+        self.derive_under(&[&agreement]).map(drop)
     }
 }
 
@@ -187,31 +121,9 @@ impl Ledger {
                 }
                 _ => {}
             }
-            let kinds = [agreement.kind.assignor(), crate::model::PartyKind::Publisher];
-            for (party, kind) in [&mut agreement.assignor, &mut agreement.acquirer].into_iter().zip(kinds) {
-                if party.number.is_none() {
-                    std::sync::Arc::make_mut(party).kind = kind;
-                    session.by_number_if_any(party)?;
-                    if party.number.is_none() && party.ipi.is_none() && !party.name.is_empty() {
-                        match session.find_party(&party.full_name(), Some(kind)) {
-                            Ok(known) if party.societies == Default::default() => *party = known.party,
-                            Err(error) if error.kind() == crate::ErrorKind::NotFound => {
-                                session.warn(format_args!(
-                                    "the ledger had no {kind} {}, so one was added",
-                                    party.full_name()
-                                ));
-                            }
-                            Err(several) => return Err(several),
-                            Ok(_) => {}
-                        }
-                    }
-                }
-                if party.number.is_none() && party.ipi.is_none() && party.name.is_empty() {
-                    return Err(Error::refused("an agreement needs an assignor and an acquirer"));
-                }
-                session.prefetch(std::iter::once(&*party))?;
-                *party = session.resolve(party, Source::Person, true, &[])??;
-            }
+            agreement.assignor = session.party_to(agreement.assignor, agreement.kind.assignor())?;
+            agreement.acquirer = session.party_to(agreement.acquirer, PartyKind::Publisher)?;
+            let start = agreement.start;
             let summary = format!(
                 "{} agreement {} ({} to {})",
                 if old.is_some() { "changed" } else { "added" },
@@ -223,6 +135,7 @@ impl Ledger {
             if saved > 0 {
                 session.did(summary.replace("  ", " "));
             }
+            session.preview(start.filter(|_| dry_run))?;
             refused.pop().map_or(Ok(()), |fault| Err(fault.into()))
         })
     }
@@ -237,13 +150,15 @@ impl Ledger {
     ) -> Result<Outcome> {
         self.edit("agreement end", dry_run, |session| {
             let (old, end) = (session.find_agreement(number)?.1, end.unwrap_or(session.today));
-            let (last_day, summary) =
-                (collection_end.unwrap_or(end), format!("ended agreement {} on {end}", old.number));
-            let (saved, mut refused) =
-                session.save_agreements(vec![(None, Agreement { end: Some(end), collection_end, ..old })])?;
-            if let Some(after) = last_day.succ_opt().filter(|after| dry_run && *after > session.today) {
-                session.turn_calendar(after)?;
+            if let Some(earlier) = old.end.filter(|earlier| *earlier < end) {
+                return Err(Error::refused(format_args!("the term of agreement {} ends on {earlier}", old.number))
+                    .with_hint("to extend it, use `agreement edit --end`"));
             }
+            let summary = format!("ended agreement {} on {end}", old.number);
+            let ended = Agreement { end: Some(end), collection_end: collection_end.or(old.collection_end), ..old };
+            let day_after = ended.last_day().and_then(|last_day| last_day.succ_opt());
+            let (saved, mut refused) = session.save_agreements(vec![(None, ended)])?;
+            session.preview(day_after.filter(|_| dry_run))?;
             if saved > 0 {
                 session.did(summary);
             }

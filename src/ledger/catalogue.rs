@@ -101,9 +101,15 @@ impl Session<'_> {
 
     /// Works the chains of these works out again, and has the diff look at them.
     pub fn derive_again(&mut self, ids: &[Id]) -> Result<()> {
+        self.derive_counting_fixed(ids).map(drop)
+    }
+
+    fn derive_counting_fixed(&mut self, ids: &[Id]) -> Result<usize> {
+        let mut fixed = 0;
         self.deals = None;
         self.for_works("Working out shares", ids, |session, mut works| {
             let deals = session.deals()?;
+            fixed += works.iter().filter(|stored| stored.work.fixed_chains && !stored.work.removed).count();
             works.retain(|stored| !stored.work.fixed_chains);
             in_portions(works, |works| {
                 let claims = parallel::map(works, |stored| (stored.id, derived(&deals, &stored.work)));
@@ -111,7 +117,7 @@ impl Session<'_> {
                 Ok(claims.iter().map(|(_, claim)| rows_of(claim)).sum())
             })
         })?;
-        self.db.touch_works(ids, self.owner.tick)
+        self.db.touch_works(ids, self.owner.tick).map(|()| fixed)
     }
 
     /// The works whose shares can pass through these parties, whichever agreements are in force.
@@ -140,8 +146,8 @@ impl Session<'_> {
         }
     }
 
-    /// Works the chains out again for every work that these agreements concern.
-    pub fn derive_under(&mut self, agreements: &[&Agreement]) -> Result<()> {
+    /// Works the chains out again for every work that these agreements concern. Gives how many have fixed chains.
+    pub fn derive_under(&mut self, agreements: &[&Agreement]) -> Result<usize> {
         let general = agreements.iter().filter(|agreement| agreement.works.is_empty());
         let assignors: Vec<Id> =
             general.filter_map(|agreement| Some(self.directory.find(agreement.assignor.key()?)?.id)).collect();
@@ -153,7 +159,7 @@ impl Session<'_> {
         if !assignors.is_empty() {
             works.extend(self.works_through(&assignors)?);
         }
-        self.derive_again(&Vec::from_iter(works))
+        self.derive_counting_fixed(&Vec::from_iter(works))
     }
 
     /// Moves the ledger to another day: terms start and end, and territories change their members.
@@ -168,12 +174,9 @@ impl Session<'_> {
             let all = self.db.works_touched_after(-1)?;
             return self.derive_again(&all);
         }
-        let phase =
-            |deal: &Agreement, day| (deal.has_started(day), deal.end.is_some_and(|end| end < day), deal.in_force(day));
         let agreements = self.db.agreements(&mut self.directory)?;
-        self.derive_under(
-            &agreements.values().filter(|deal| phase(deal, previous) != phase(deal, day)).collect::<Vec<_>>(),
-        )
+        let turned: Vec<_> = agreements.values().filter(|deal| deal.in_force(previous) != deal.in_force(day)).collect();
+        self.derive_under(&turned).map(drop)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What is due to each recipient. Only works that were touched since the last look are compared again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::NaiveDate;
 use serde::Serialize;
@@ -152,17 +152,19 @@ impl Session<'_> {
         )
     }
 
-    /// How many of the works that were touched after `tick` have each verdict, by recipient.
-    pub fn due_for_works_touched_after(&mut self, tick: i64) -> Result<BTreeMap<String, BTreeMap<Verdict, u64>>> {
+    /// How many of the works that were touched after `tick` have a verdict that they did not have, by recipient.
+    pub fn newly_due(&mut self, tick: i64) -> Result<BTreeMap<String, BTreeMap<Verdict, u64>>> {
         let (touched, mut due) = (self.db.works_touched_after(tick)?, BTreeMap::new());
         for recipient in self.chosen_recipients(None)? {
             let (audience, mut counts) = (Audience::new(recipient, self.today)?, BTreeMap::new());
             self.for_works("Comparing works", &touched, |session, works| {
-                session
-                    .judge(&audience, &works)?
-                    .iter()
-                    .filter_map(|judgement| judgement.verdict)
-                    .for_each(|verdict| *counts.entry(verdict).or_default() += 1);
+                let ids: Vec<_> = works.iter().map(|stored| stored.id).collect();
+                let already: BTreeSet<_> = session.db.dues_of(&ids)?.into_iter().collect();
+                for Judgement { work, verdict, .. } in session.judge(&audience, &works)? {
+                    if let Some(verdict) = verdict.filter(|it| !already.contains(&(work, audience.recipient.id, *it))) {
+                        *counts.entry(verdict).or_default() += 1;
+                    }
+                }
                 Ok(())
             })?;
             due.insert(audience.recipient.settings.label(), counts);

@@ -17,7 +17,7 @@ use crate::iswc::{self, Group};
 use crate::model::code::RetractionReason;
 use crate::model::derive::Deals;
 use crate::model::facts::{Difference, Facts};
-use crate::model::{Finding, Party, PartyKey, Work};
+use crate::model::{Finding, Link, Party, PartyKey, Work};
 use crate::parallel;
 use crate::store::{Id, StoredWork};
 
@@ -137,11 +137,15 @@ fn draft(stored: &StoredWork, standing: &Standing, audience: &Audience, deals: &
     let claim = match claim {
         Err(reason) => return nothing.because(Verdict::Held, vec![reason]),
         Ok(Some(claim)) => claim,
+        Ok(None) if told.is_none() && work.is_controlled() => {
+            let why = Finding::warning("no agreement in force gives us a share of the work");
+            return nothing.because(Verdict::NoInterest, vec![why]);
+        }
         Ok(None) if told.is_none() => return nothing,
         Ok(None) => {
             let why = match (work.removed, work.is_controlled()) {
                 (true, _) => "the work was removed from the catalogue",
-                (_, true) => "our agreements for the work have run out",
+                (_, true) => "no agreement in force gives us a share of the work",
                 _ => "we control no share of the work any more",
             };
             return nothing.because(Verdict::Decide, vec![Finding::error(why)]);
@@ -150,6 +154,9 @@ fn draft(stored: &StoredWork, standing: &Standing, audience: &Audience, deals: &
     if told.is_none() && !has_interest(&claim, audience) {
         return nothing
             .because(Verdict::NoInterest, vec![Finding::warning("we collect nothing in the recipient's territories")]);
+    }
+    if let Some(reason) = owns_nothing_at_home(&claim, audience) {
+        return nothing.because(Verdict::Held, vec![reason]);
     }
     let mut judgement =
         Judgement { verdict: Some(if told.is_some() { Verdict::Revised } else { Verdict::New }), ..nothing };
@@ -197,6 +204,19 @@ fn retraction(judgement: Judgement, work: &Work, reason: RetractionReason, audie
         Ok(body) => Judgement { verdict: Some(Verdict::Retract), body: Some(body), ..judgement },
         Err(reason) => judgement.because(Verdict::Held, vec![reason]),
     }
+}
+
+/// 2.x states one ownership for the whole world, and rejects a controlled chain that has none of it (NWR T25).
+fn owns_nothing_at_home(claim: &Work, audience: &Audience) -> Option<Finding> {
+    let is_v2 = matches!(&audience.form, Form::Cwr(target, _) if target.version.is_v2());
+    let owns_nothing = |link: &Link| link.controlled && link.holding.ownership.is_some_and(|owned| owned.is_empty());
+    let chains = claim.chains.iter().filter(|_| is_v2 && !claim.fixed_chains);
+    let head = chains.filter(|chain| chain.links.iter().all(owns_nothing)).find_map(|chain| chain.links.first())?;
+    let message = format!(
+        "{} owns a share in some countries but not in the writer's own, which CWR 2.x cannot say",
+        head.publisher.full_name()
+    );
+    Some(Finding::error(message).with_remedy("enter its deal as sub-publishing, under an agreement for the world"))
 }
 
 /// Whether we collect in the recipient's territories: through a publisher, or for a writer who has none.
@@ -248,7 +268,7 @@ fn gate(judgement: Judgement, audience: &Audience) -> Judgement {
 }
 
 /// A hash of a transaction, apart from its sequence numbers and from being NWR or REV.
-fn fingerprint(records: &[Record]) -> i64 {
+pub(super) fn fingerprint(records: &[Record]) -> i64 {
     let mut hasher = Sha256::new();
     for (place, record) in records.iter().enumerate() {
         hasher.update(if place == 0 { "" } else { record.kind().code() });

@@ -232,6 +232,10 @@ impl Ledger {
         dry_run: bool,
         work: impl FnOnce(&mut Session) -> Result<T>,
     ) -> Result<(T, Outcome)> {
+        if dry_run {
+            // What the change would make due is measured against the diff as it stands.
+            self.catch_up(true)?;
+        }
         self.write(|session| {
             session.turn_calendar(session.now.date())?;
             session.begin_operation(kind, &self.actor)?;

@@ -25,7 +25,7 @@ pub struct Outcome {
     pub summary: String,
     /// The first things that changed, field by field.
     pub changes: Vec<Changed>,
-    /// In a dry run: for each recipient, what would be due for the works concerned.
+    /// In a dry run: for each recipient, what would be due that is not due now.
     pub due: BTreeMap<String, BTreeMap<Verdict, u64>>,
     #[serde(flatten)]
     pub findings: Findings,
@@ -120,7 +120,7 @@ impl<'a> Session<'a> {
             outcome.changes = self.changed_in(self.operation.id, if dry_run { 200 } else { 10 })?;
         }
         if dry_run {
-            outcome.due = self.due_for_works_touched_after(tick)?;
+            outcome.due = self.newly_due(tick)?;
         }
         Ok(Outcome { findings: std::mem::take(&mut self.findings), ..outcome })
     }

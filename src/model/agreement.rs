@@ -53,6 +53,9 @@ document! {
         /// The works that it covers. None means all of the assignor's.
         pub works: Vec<WorkNumber>,
         pub society_numbers: Vec<SocietyNumber>,
+        /// An AGR record said that it is for specific works, which are those that cite it. Not stored.
+        #[serde(skip)]
+        pub is_specific_in_file: bool,
     }
 }
 

@@ -97,6 +97,9 @@ document! {
         pub isac: Option<String>,
         pub special_agreement: Option<SpecialAgreement>,
         pub first_recording_refusal: Option<bool>,
+        /// The co-publishing agreements behind a share that rests on several, of which CWR can cite none. Not stored.
+        #[serde(skip)]
+        pub merged: Vec<String>,
     }
 }
 
@@ -106,6 +109,13 @@ document! {
         /// Absent where a file did not say whose number it is. It then goes to every recipient.
         pub society: Option<SocietyCode>,
         pub number: String,
+    }
+}
+
+impl Terms {
+    /// Our numbers for the agreements, if there are any.
+    pub fn in_words(&self) -> Option<String> {
+        self.agreement_number.clone().or_else(|| (!self.merged.is_empty()).then(|| self.merged.join(" and ")))
     }
 }
 

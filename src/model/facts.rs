@@ -65,10 +65,11 @@ impl Facts {
         for chain in &work.chains {
             let mut head = None;
             for link in &chain.links {
-                if head.is_some()
-                    && link.role.is_some_and(|role| !role.owns())
-                    && !link.holding.area(atlas).meets(within)
-                {
+                let only_collects = match head {
+                    Some(_) => link.role.is_some_and(|role| !role.owns()),
+                    None => link.publisher.is_nobody() && link.holding.ownership.is_none_or(|owned| owned.is_empty()),
+                };
+                if only_collects && !link.holding.area(atlas).meets(within) {
                     continue;
                 }
                 let role = link.role.map_or(String::new(), |role| role.to_string());

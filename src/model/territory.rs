@@ -54,7 +54,10 @@ static MEMBERS: LazyLock<Vec<(Territory, Period, Vec<Territory>)>> = LazyLock::n
         .collect()
 });
 
-const NICKNAMES: [(&str, u32); 10] = [
+const NICKNAMES: [(&str, u32); 13] = [
+    ("united states of america", 840),
+    ("the netherlands", 528),
+    ("holland", 528),
     ("uk", 826),
     ("great britain", 826),
     ("usa", 840),

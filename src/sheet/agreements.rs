@@ -8,7 +8,9 @@ use super::values::{self, Written};
 use super::{DateOrder, Item, Options, ShareScale};
 use crate::error::Result;
 use crate::model::text::fold;
-use crate::model::{Agreement, AgreementKind, Finding, Invalid, Party, PartyKind, Right, Societies, TerritoryList};
+use crate::model::{
+    Agreement, AgreementKind, Finding, Invalid, Party, PartyKind, PerRight, Right, Societies, TerritoryList,
+};
 
 const DATES: [Column; 3] = [Column::StartDate, Column::EndDate, Column::CollectionEndDate];
 const SHARES: [Column; 3] = [Column::PrShare, Column::MrShare, Column::SrShare];
@@ -18,6 +20,8 @@ pub struct AgreementDraft {
     pub line: u64,
     pub agreement: Agreement,
     absent: Vec<Column>,
+    /// The rights for which the row gives no share, though it gives one for others.
+    unstated: Vec<Right>,
 }
 
 pub fn read(
@@ -44,7 +48,9 @@ pub fn read(
     grid.rows(sheet, &mut |line, cells| {
         let row = Row { layout, line, cells };
         if !row.is_heading() {
-            each(agreement(&row, scale, order).map_or_else(Item::Invalid, |draft| Item::Agreement(Box::new(draft))))?;
+            let doubt = doubtful_scale(&row).filter(|_| options.shares.is_none() && scale == ShareScale::Percent);
+            let draft = agreement(&row, scale, order, row.overrun().into_iter().chain(doubt).collect());
+            each(draft.map_or_else(Item::Invalid, |draft| Item::Agreement(Box::new(draft))))?;
         }
         Ok(true)
     })
@@ -58,8 +64,22 @@ fn kind(cell: &str) -> Result<Option<AgreementKind>, Invalid> {
     by_start.copied().map_or_else(|| cell.parse(), Ok).map(Some)
 }
 
-fn agreement(row: &Row, scale: ShareScale, order: Option<DateOrder>) -> Result<AgreementDraft, Vec<Finding>> {
-    let faults = &mut row.overrun().into_iter().collect();
+/// A row such as `0.5, 1, 1` among percentages.
+fn doubtful_scale(row: &Row) -> Option<Finding> {
+    let written = |column: &Column| Written::read(row.get(*column, 0)?).ok()?;
+    let column = SHARES.iter().find(|column| written(column).is_some_and(Written::is_ambiguous))?;
+    let finding = row.fault(*column, 0, "other rows are in percent, and this one may be in parts of 1");
+    let is_settled = SHARES.iter().filter_map(written).any(Written::is_over_one);
+    (!is_settled).then(|| finding.with_remedy("write its shares with a % sign, or use --shares percent"))
+}
+
+fn agreement(
+    row: &Row,
+    scale: ShareScale,
+    order: Option<DateOrder>,
+    mut faults: Vec<Finding>,
+) -> Result<AgreementDraft, Vec<Finding>> {
+    let faults = &mut faults;
     let kind = row.read(Column::Type, 0, faults, kind).unwrap_or_default();
     let mut party = |kind, name, ipi, society| {
         let (name, ipi) = (row.get(name, 0).unwrap_or(""), row.read(ipi, 0, faults, values::identifier));
@@ -85,7 +105,14 @@ fn agreement(row: &Row, scale: ShareScale, order: Option<DateOrder>) -> Result<A
             .map(Some)
             .ok_or_else(|| Invalid(format!("'{cell}' is more than the whole")))
     };
-    let shares = SHARES.map(|column| row.read(column, 0, faults, share).unwrap_or_default());
+    let stated = SHARES.map(|column| row.read(column, 0, faults, share));
+    let (shares, unstated) = match stated {
+        [None, None, None] => (Agreement::usual(kind).shares, Vec::new()),
+        _ => (
+            PerRight::from_fn(|right| stated[right as usize].unwrap_or_default()),
+            Right::ALL.iter().copied().filter(|right| stated[*right as usize].is_none()).collect(),
+        ),
+    };
     fn list<T: std::str::FromStr<Err = Invalid>>(cell: &str) -> Result<Option<Vec<T>>, Invalid> {
         values::several(&cell.replace([',', ';', '\n'], "|"))
             .iter()
@@ -98,13 +125,14 @@ fn agreement(row: &Row, scale: ShareScale, order: Option<DateOrder>) -> Result<A
         kind,
         assignor,
         acquirer,
-        shares: crate::model::PerRight::from_fn(|right| shares[right as usize]),
+        shares,
         territories: row.parse(Column::Territories, 0, faults).unwrap_or_else(TerritoryList::world),
         start,
         end,
         collection_end,
         works: row.read(Column::Works, 0, faults, list).unwrap_or_default(),
         society_numbers: row.read(Column::SocietyNumbers, 0, faults, list).unwrap_or_default(),
+        ..Agreement::default()
     };
     for (column, or) in
         [(Column::Type, Column::Type), (Column::Assignor, Column::AssignorIpi), (Column::Acquirer, Column::AcquirerIpi)]
@@ -120,13 +148,26 @@ fn agreement(row: &Row, scale: ShareScale, order: Option<DateOrder>) -> Result<A
         [Column::Type, Column::Assignor, Column::Acquirer, Column::Territories, Column::Works, Column::SocietyNumbers];
     let absent = optional.into_iter().chain(DATES).chain(SHARES).filter(|column| !row.layout.has(*column)).collect();
     if faults.is_empty() {
-        Ok(AgreementDraft { line: row.line, agreement, absent })
+        Ok(AgreementDraft { line: row.line, agreement, absent, unstated })
     } else {
         Err(std::mem::take(faults))
     }
 }
 
 impl AgreementDraft {
+    /// Says which rights the agreement goes without because the sheet gives no share for them.
+    pub fn warning(&self, known: Option<&Agreement>) -> Option<Finding> {
+        let is_lost = |right: &&Right| {
+            known.is_none_or(|known| {
+                !known.shares[**right].is_zero() && !self.absent.contains(&SHARES[**right as usize])
+            })
+        };
+        let rights: Vec<_> = self.unstated.iter().filter(is_lost).map(|right| right.as_str()).collect();
+        let message = format!("no {} share is given, so the acquirer takes none", rights.join(" or "));
+        let finding = Finding::warning(message).at_line(self.line).with_remedy("enter the share, or 0");
+        Some(finding).filter(|_| !rights.is_empty())
+    }
+
     /// The agreement, keeping from `known` what the sheet has no column for.
     pub fn over(&self, known: &Agreement) -> Agreement {
         let mut merged = self.agreement.clone();

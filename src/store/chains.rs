@@ -31,6 +31,8 @@ rows! {
         writer_id: Option<Id>,
         publisher_id: Option<Id>,
         share_hundredths: Option<u32>,
+        /// The writer is published, and nobody knows by whom.
+        publisher_unknown: Option<bool>,
         contribution "": Contribution,
         holding "": HoldingRow,
     }
@@ -100,6 +102,7 @@ pub(super) fn contributions<'a>(works: impl Iterator<Item = &'a StoredWork>, dir
                 directory.id_of(&writer.writer)?,
                 publisher,
                 writer.share.map(|share| share.hundredths()),
+                (writer.publisher.is_some() && publisher.is_none()).then_some(true),
             );
             batch.push((keys, writer, HoldingRow::from(&writer.holding)));
         }
@@ -228,7 +231,9 @@ impl Db {
         )?;
         for (id, row) in contributions {
             let writer = directory.party(row.writer_id, PartyKind::Writer)?;
-            let publisher = row.publisher_id.map(|id| directory.party(Some(id), PartyKind::Publisher)).transpose()?;
+            let is_published = row.publisher_id.is_some() || row.publisher_unknown.is_some();
+            let publisher =
+                is_published.then(|| directory.party(row.publisher_id, PartyKind::Publisher)).transpose()?;
             let contribution = Contribution { writer, publisher, holding: row.holding.into(), ..row.contribution };
             works.entry(id).and_modify(|stored| push_snugly(&mut stored.work.writers, contribution));
         }

@@ -24,6 +24,8 @@ pub struct Outcome {
 pub struct Desk {
     pub folder: PathBuf,
     pub database: String,
+    /// The time that the program takes for now, if it is pinned.
+    pub clock: Option<String>,
 }
 
 impl Desk {
@@ -42,7 +44,7 @@ impl Desk {
             }
             Err(_) => folder.join("ledger.db").display().to_string(),
         };
-        Ok(Self { folder, database })
+        Ok(Self { folder, database, clock: None })
     }
 
     /// An empty ledger of the invented publisher Harbor Songs.
@@ -56,6 +58,7 @@ impl Desk {
     pub fn program(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.folder).env("CWR_LEDGER_DB", &self.database);
+        command.envs(self.clock.iter().map(|time| ("CWR_LEDGER_NOW", time)));
         command
     }
 

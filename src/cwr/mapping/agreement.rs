@@ -37,6 +37,11 @@ pub fn read_agreements(records: &[Record], findings: &mut Vec<Finding>) -> Vec<A
         findings.push(finding.with_remedy("ask the sender for a file with the IPA and TER records"));
         return Vec::new();
     };
+    if parties.iter().filter(|(assigns, ..)| *assigns).count() > 1 {
+        let finding = header.finding(Severity::Error, None, "the agreement has several assignors");
+        findings.push(finding.with_remedy("leave it out with --skip-invalid, and enter an agreement for each"));
+        return Vec::new();
+    }
     let input = &mut In { record: header, findings };
     let end = input.get::<Option<_>>(Field::RetentionEndDate).or(input.get(Field::EndDate));
     let is_open_ended = header.get(Field::CollectionStatus).eq_ignore_ascii_case("O");
@@ -52,6 +57,7 @@ pub fn read_agreements(records: &[Record], findings: &mut Vec<Finding>) -> Vec<A
             false => input.get(Field::CollectionEndDate),
         },
         society_numbers: society_number.map(|number| SocietyNumber { society: None, number }).into_iter().collect(),
+        is_specific_in_file: header.get(Field::AgreementType).ends_with(['S', 's']),
         ..Agreement::default()
     };
     let number = header.get(Field::AgreementNumber);

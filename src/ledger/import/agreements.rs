@@ -1,17 +1,25 @@
 //! Stores the agreements of a spreadsheet or of a CWR file.
 
+use std::collections::{HashMap, HashSet};
+
+use chrono::NaiveDateTime;
+
 use super::ImportedFile;
+use super::submission::Origin;
 use crate::error::Result;
 use crate::ledger::Session;
 use crate::ledger::matcher::Source;
-use crate::model::{Agreement, Finding, Party};
-use std::sync::Arc;
-
-use super::submission::Origin;
+use crate::model::{Agreement, Finding};
 use crate::sheet::AgreementDraft;
-use std::collections::HashMap;
+use crate::store::{Entity, Id};
 
 impl Session<'_> {
+    /// The ledger's agreements with their keys, by their numbers in upper case.
+    fn agreements_by_number(&mut self) -> Result<HashMap<String, (Id, Agreement)>> {
+        let agreements = self.db.agreements(&mut self.directory)?.into_iter();
+        Ok(agreements.map(|(id, agreement)| (agreement.number.to_uppercase(), (id, agreement))).collect())
+    }
+
     pub(super) fn store_agreement_drafts(
         &mut self,
         drafts: Vec<AgreementDraft>,
@@ -21,80 +29,113 @@ impl Session<'_> {
             return Ok(());
         }
         self.prefetch(drafts.iter().flat_map(|draft| [&draft.agreement.assignor, &draft.agreement.acquirer]))?;
-        let known: HashMap<_, _> = self
-            .db
-            .agreements(&mut self.directory)?
-            .into_values()
-            .map(|agreement| (agreement.number.to_uppercase(), agreement))
-            .collect();
-        let (mut agreements, mut refused) = (Vec::new(), Vec::new());
+        let (known, first_new_party) = (self.agreements_by_number()?, self.db.unused_id(Entity::Party)?);
+        let mut entries = Vec::new();
         for draft in drafts {
-            let old = known.get(&draft.agreement.number.to_uppercase());
-            let mut agreement = old.map_or_else(|| draft.agreement.clone(), |old| draft.over(old));
+            let old = known.get(&draft.agreement.number.to_uppercase()).map(|(_, old)| old);
+            self.findings.extend(draft.warning(old));
+            let agreement = old.map_or_else(|| draft.agreement.clone(), |old| draft.over(old));
             let familiar: Vec<_> = old.iter().flat_map(|old| [&old.assignor, &old.acquirer]).collect();
             let assignor = self.resolve(&agreement.assignor, Source::Person, true, &familiar)?;
-            match assignor.and_then(|assignor| {
-                Ok((
-                    assignor,
-                    self.resolve(&agreement.acquirer, Source::Person, true, &familiar)
-                        .unwrap_or_else(|error| Err(Finding::error(error)))?,
-                ))
-            }) {
-                Ok(parties) => {
-                    (agreement.assignor, agreement.acquirer) = parties;
-                    agreements.push((Some(draft.line), agreement));
+            match (assignor, self.resolve(&agreement.acquirer, Source::Person, true, &familiar)?) {
+                (Ok(assignor), Ok(acquirer)) => {
+                    entries.push((Some(draft.line), Agreement { assignor, acquirer, ..agreement }));
                 }
-                Err(doubt) => refused.push(doubt.at_line(draft.line)),
+                (assignor, acquirer) => {
+                    report.skipped += 1;
+                    let doubts = assignor.err().into_iter().chain(acquirer.err());
+                    self.findings.extend(doubts.map(|doubt| doubt.at_line(draft.line)));
+                }
             }
         }
-        let (saved, conflicts) = self.save_agreements(agreements)?;
-        refused.extend(conflicts);
-        report.count("agreements stored", saved);
-        report.skipped += refused.len() as u64;
-        self.findings.extend(refused);
-        Ok(())
+        if self.db.has_works()? {
+            self.warn_of_new_assignors(&entries, first_new_party);
+        }
+        self.store_and_count(entries, report)
+    }
+
+    /// An assignor that no work names and nobody has granted anything is most often a misspelling.
+    fn warn_of_new_assignors(&mut self, entries: &[(Option<u64>, Agreement)], first_new_party: Id) {
+        let acquirers: HashSet<_> = entries.iter().map(|(_, agreement)| agreement.acquirer.key()).collect();
+        for (line, Agreement { assignor, .. }) in entries {
+            let is_new =
+                assignor.key().and_then(|key| self.directory.find(key)).is_some_and(|it| it.id >= first_new_party);
+            if is_new && !acquirers.contains(&assignor.key()) {
+                let message = format!(
+                    "the ledger had no {} {}, so this agreement concerns no work yet",
+                    assignor.kind,
+                    assignor.full_name()
+                );
+                let finding = Finding::warning(message).with_remedy("if the name is misspelt, use `party merge`");
+                self.findings.push(Finding { line: *line, ..finding });
+            }
+        }
     }
 
     pub(super) fn store_agreements(
         &mut self,
-        mut agreements: Vec<Agreement>,
+        agreements: Vec<Agreement>,
         origin: &Origin,
         report: &mut ImportedFile,
     ) -> Result<()> {
+        if agreements.is_empty() {
+            return Ok(());
+        }
         self.prefetch(agreements.iter().flat_map(|agreement| [&agreement.assignor, &agreement.acquirer]))?;
-        for agreement in &mut agreements {
-            agreement.assignor = self.resolve(&agreement.assignor, origin.source(), true, &[])??;
-            agreement.acquirer = self.resolve(&agreement.acquirer, origin.source(), true, &[])??;
+        let (known, mut entries) = (self.agreements_by_number()?, Vec::new());
+        for mut agreement in agreements {
+            let (number, old) = (agreement.number.clone(), known.get(&agreement.number.to_uppercase()));
+            if let Some((id, old)) = old {
+                if !old.assignor.resembles(&agreement.assignor) || !old.acquirer.resembles(&agreement.acquirer) {
+                    self.warn(format_args!(
+                        "agreement {number} was left out, since one with other parties has that number"
+                    ));
+                    continue;
+                }
+                if self.last_word_on(*id)? > Some(origin.header.created) {
+                    continue;
+                }
+                (agreement.assignor, agreement.acquirer) = (old.assignor.clone(), old.acquirer.clone());
+                // An AGR cannot tell administration from sub-publishing, and has only its recipient's number.
+                if old.kind.assignor() == agreement.kind.assignor() {
+                    agreement.kind = old.kind;
+                }
+            } else {
+                agreement.assignor = self.resolve(&agreement.assignor, origin.source(), true, &[])??;
+                agreement.acquirer = self.resolve(&agreement.acquirer, origin.source(), true, &[])??;
+            }
             agreement.society_numbers.iter_mut().for_each(|cited| cited.society = origin.society);
-            // An AGR supports the works that cite it.
-            agreement.works = self.db.works_citing(&agreement.number)?;
+            let others = old.iter().flat_map(|(_, old)| &old.society_numbers);
+            let is_restated = !agreement.society_numbers.is_empty();
+            agreement.society_numbers.extend(others.filter(|it| !is_restated || it.society != origin.society).cloned());
+            agreement.society_numbers.sort_by_key(|cited| cited.society);
+            if agreement.is_specific_in_file {
+                agreement.works = self.db.works_citing(&number)?;
+                if agreement.works.is_empty() {
+                    self.warn(format_args!(
+                        "agreement {number} was left out: it is for specific works, and none cites it"
+                    ));
+                    continue;
+                }
+            }
+            entries.push((None, agreement));
         }
-        let known: Vec<Agreement> = if agreements.is_empty() {
-            Vec::new()
-        } else {
-            self.db.agreements(&mut self.directory)?.into_values().collect()
-        };
-        let is_ours_already = |new: &Agreement| {
-            known.iter().any(|old| {
-                old.number.eq_ignore_ascii_case(&new.number) && (origin.partner.is_some() && !same_parties(old, new))
-            })
-        };
-        for agreement in agreements.extract_if(.., |agreement| is_ours_already(agreement)).collect::<Vec<_>>() {
-            self.warn(format_args!(
-                "the partner's agreement {} was left out, since one of ours has that number",
-                agreement.number
-            ));
-        }
-        let (saved, refused) =
-            self.save_agreements(agreements.into_iter().map(|agreement| (None, agreement)).collect())?;
+        self.store_and_count(entries, report)
+    }
+
+    /// When what the ledger knows of an agreement was last stated: by a CWR file, or by a person.
+    fn last_word_on(&mut self, agreement: Id) -> Result<Option<NaiveDateTime>> {
+        let Some(change) = self.db.changes_of(Entity::Agreement, agreement)?.pop() else { return Ok(None) };
+        let file = change.file_id.map(|id| self.db.file(id)).transpose()?;
+        let operation = self.db.operation(change.operation_id)?;
+        Ok(file.and_then(|file| file.created_at).or_else(|| operation?.at.trim_end_matches('Z').parse().ok()))
+    }
+
+    fn store_and_count(&mut self, entries: Vec<(Option<u64>, Agreement)>, report: &mut ImportedFile) -> Result<()> {
+        let (saved, refused) = self.save_agreements(entries)?;
         report.count("agreements stored", saved);
         report.skipped += refused.len() as u64;
         self.findings.extend(refused);
         Ok(())
     }
-}
-
-fn same_parties(a: &Agreement, b: &Agreement) -> bool {
-    let keys = |agreement: &Agreement| [&agreement.assignor, &agreement.acquirer].map(|party: &Arc<Party>| party.key());
-    keys(a) == keys(b)
 }

@@ -6,8 +6,8 @@ use super::Parts;
 use super::flow::{Flow, Node};
 use crate::model::code::{AgreementType, PublisherRole};
 use crate::model::{
-    Agreement, AgreementKind, Chain, Countries, Fraction, Holding, Link, Party, PartyKind, PublishedBy, Right, Share,
-    Shares, Terms, TerritoryRow, TooFine, Work, apportion, compact_rows,
+    Agreement, AgreementKind, Atlas, Chain, Countries, Fraction, Holding, Link, Party, PartyKind, PublishedBy, Right,
+    Share, Shares, SocietyCode, Terms, TerritoryRow, TooFine, Work, apportion, compact_rows,
 };
 
 /// The shares of the writers, of each chain's links, and of nobody.
@@ -76,23 +76,23 @@ pub fn claim(flow: &Flow) -> Result<Work, TooFine> {
     };
     let mut work = flow.work.clone();
     work.chains.clear();
-    for (chain, (_, nodes)) in chains.iter().enumerate() {
+    for (chain, (owner, nodes)) in chains.iter().enumerate() {
+        let controlled = flow.controls(*owner);
         let link = |(place, index): (usize, &usize)| {
             let node = &flow.nodes[*index];
             let usual = (0..flow.areas.len())
                 .filter(|area| !node.collects[*area].1.is_empty())
                 .max_by_key(|area| (flow.areas[*area].len(), flow.areas[*area]));
-            let terms = link_terms(usual.map_or(&[], |area| &node.collects[area].1), node.controlled);
+            let terms = link_terms(usual.map_or(&[], |area| &node.collects[area].1), controlled);
             let mut rows = claimed_areas.iter().map(|&area| {
-                let here = Some(link_terms(&node.collects[area].1, node.controlled)).filter(|here| *here != terms);
-                let (shares, unclaimed) =
-                    (collected[area].chains[chain][place], node.controlled && !is_claimed[*index]);
+                let here = Some(link_terms(&node.collects[area].1, controlled)).filter(|here| *here != terms);
+                let (shares, unclaimed) = (collected[area].chains[chain][place], controlled && !is_claimed[*index]);
                 (area, TerritoryRow { shares, unclaimed, terms: here.map(Box::new), ..TerritoryRow::default() })
             });
             Link {
                 publisher: node.party.clone(),
                 role: Some(node.role),
-                controlled: node.controlled,
+                controlled,
                 assignor: nodes.iter().position(|earlier| Some(*earlier) == node.parent).map(|place| place as u32 + 1),
                 usa_license: None,
                 holding: holding(node.party, owned.chains[chain][place], &mut rows),
@@ -113,20 +113,20 @@ pub fn claim(flow: &Flow) -> Result<Work, TooFine> {
         work.chains.push(Chain { links: vec![link] });
     }
     for (place, (writer, derived)) in work.writers.iter_mut().zip(&flow.writers).enumerate() {
-        writer.controlled = derived.controlled;
-        writer.first_recording_refusal = writer.first_recording_refusal.or(derived.controlled.then_some(false));
+        writer.controlled = derived.published_by.iter().any(|(owner, _)| flow.controls(*owner));
+        writer.first_recording_refusal = writer.first_recording_refusal.or(writer.controlled.then_some(false));
         let mut rows = collected.iter().enumerate().map(|(area, shares)| row(area, shares.writers[place]));
         writer.holding = holding(&writer.writer, owned.writers[place], &mut rows);
         let cited = (1..).zip(&chains).filter_map(|(chain, (owner, _))| {
-            let (_, agreement) = derived.published_by.iter().find(|(node, _)| node == owner)?;
-            Some(PublishedBy { chain, terms: agreement.map(terms).unwrap_or_default() })
+            let (_, agreements) = derived.published_by.iter().find(|(node, _)| node == owner)?;
+            Some(PublishedBy { chain, terms: writer_terms(agreements, flow.deals.atlas) })
         });
         writer.published_by = cited.collect();
     }
     Ok(work)
 }
 
-/// Each chain's last owner, and its nodes in order. Controlled chains come first, and among them our own come last.
+/// Each chain's last owner, and its nodes in order. Controlled chains come first, and co-publishers' after the rest.
 fn chains(flow: &Flow) -> Vec<(usize, Vec<usize>)> {
     let owners = (0..flow.nodes.len())
         .filter(|node| flow.writers.iter().flat_map(|writer| &writer.published_by).any(|(owner, _)| owner == node));
@@ -139,7 +139,14 @@ fn chains(flow: &Flow) -> Vec<(usize, Vec<usize>)> {
             (owner, nodes)
         })
         .collect();
-    chains.sort_by_key(|(_, nodes)| (!flow.nodes[nodes[0]].controlled, flow.nodes[nodes[0]].party.ours));
+    let co_publishes = |owner: usize| {
+        flow.nodes[owner]
+            .collects
+            .iter()
+            .flat_map(|(_, deals)| deals)
+            .any(|deal| deal.kind == AgreementKind::CoPublishing)
+    };
+    chains.sort_by_key(|(owner, _)| (!flow.controls(*owner), co_publishes(*owner)));
     chains
 }
 
@@ -162,7 +169,7 @@ fn is_claimed(flow: &Flow, index: usize) -> bool {
     let acts_for_it = |(other, node): (usize, &Node)| {
         (node.party.ours || node.role == PublisherRole::AM) && lineage(other).skip(1).any(|above| above == index)
     };
-    flow.nodes[index].controlled
+    flow.controls(flow.nodes[index].owner)
         && (lineage(index).any(|node| flow.nodes[node].party.ours) || !flow.nodes.iter().enumerate().any(acts_for_it))
 }
 
@@ -189,12 +196,31 @@ fn terms(agreement: &Agreement) -> Terms {
     }
 }
 
+/// A writer's link cites the agreement for the home country. Of a writer's several agreements, each society is given
+/// its number for the one that covers its own country.
+fn writer_terms(agreements: &[&Agreement], atlas: &Atlas) -> Terms {
+    let [first, _, ..] = agreements else { return agreements.first().map(|only| terms(only)).unwrap_or_default() };
+    let mut numbers: Vec<_> = agreements
+        .iter()
+        .flat_map(|deal| deal.society_numbers.iter().map(|cited| (cited, atlas.expand(&deal.territories))))
+        .collect();
+    numbers.sort_by_key(|(cited, countries)| {
+        (cited.society, !cited.society.and_then(SocietyCode::home).is_some_and(|home| countries.contains(home)))
+    });
+    numbers.dedup_by_key(|(cited, _)| cited.society);
+    Terms { society_numbers: numbers.into_iter().map(|(cited, _)| cited.clone()).collect(), ..terms(first) }
+}
+
 /// A link cites its agreement when it has just one. A society's number for a writer's agreement goes on PWR.
 fn link_terms(agreements: &[&Agreement], controlled: bool) -> Terms {
     let mut cited = match agreements {
         [only] if only.kind == AgreementKind::Original => Terms { society_numbers: Vec::new(), ..terms(only) },
         [only] => terms(only),
-        _ => Terms { agreement_type: controlled.then_some(AgreementType::OG), ..Terms::default() },
+        several => {
+            let between_publishers = several.iter().filter(|deal| deal.kind != AgreementKind::Original);
+            let merged = between_publishers.map(|deal| deal.number.clone()).collect();
+            Terms { agreement_type: controlled.then_some(AgreementType::OG), merged, ..Terms::default() }
+        }
     };
     cited.first_recording_refusal = controlled.then_some(false);
     cited

@@ -1,11 +1,33 @@
 //! Refuses an agreement that is impossible, by itself or beside the others.
 
+use std::collections::HashMap;
+
 use chrono::NaiveDate;
 
-use crate::model::{Agreement, AgreementKind, Atlas, Countries, Finding, Fraction, Right, WorkNumber};
+use crate::model::{Agreement, AgreementKind, Atlas, Countries, Finding, Fraction, PartyKey, Right, WorkNumber};
+
+/// Agreements as they would stand together, by assignor.
+pub struct Grants<'a>(HashMap<Option<PartyKey>, Vec<&'a Agreement>>);
+
+impl<'a> Grants<'a> {
+    pub fn new(agreements: impl IntoIterator<Item = &'a Agreement>) -> Self {
+        let mut grants: HashMap<_, Vec<_>> = HashMap::new();
+        agreements.into_iter().for_each(|deal| grants.entry(deal.assignor.key()).or_default().push(deal));
+        Self(grants)
+    }
+
+    /// What a party has granted in the same stage as `like`, apart from `like` itself.
+    fn of(&self, party: Option<PartyKey>, like: &'a Agreement) -> impl Iterator<Item = &'a Agreement> {
+        let is_alike = move |deal: &&Agreement| {
+            deal.kind.passes_ownership() == like.kind.passes_ownership()
+                && !deal.number.eq_ignore_ascii_case(&like.number)
+        };
+        self.0.get(&party).into_iter().flatten().copied().filter(is_alike)
+    }
+}
 
 /// Checks `new` against the ledger's other agreements.
-pub fn check_agreement(new: &Agreement, others: &[&Agreement], atlas: &Atlas) -> Result<(), Finding> {
+pub fn check_agreement<'a>(new: &'a Agreement, others: &Grants<'a>, atlas: &Atlas) -> Result<(), Finding> {
     let refuse = |why: &str, remedy: &str| {
         Err(Finding::error(format_args!("agreement {} {why}", new.number)).with_remedy(remedy))
     };
@@ -44,13 +66,9 @@ pub fn check_agreement(new: &Agreement, others: &[&Agreement], atlas: &Atlas) ->
 }
 
 /// The agreements of one assignor and stage may together give away at most the whole of each right.
-fn overlaps(new: &Agreement, others: &[&Agreement], atlas: &Atlas) -> Result<(), Finding> {
-    let is_rival = |other: &&&Agreement| {
-        other.assignor.key() == new.assignor.key()
-            && other.kind.passes_ownership() == new.kind.passes_ownership()
-            && other.works.is_empty() == new.works.is_empty()
-    };
-    let rivals: Vec<&Agreement> = others.iter().filter(is_rival).copied().collect();
+fn overlaps<'a>(new: &'a Agreement, others: &Grants<'a>, atlas: &Atlas) -> Result<(), Finding> {
+    let rivals: Vec<&Agreement> =
+        others.of(new.assignor.key(), new).filter(|other| other.works.is_empty() == new.works.is_empty()).collect();
     let in_term = |deal: &Agreement, day: NaiveDate| deal.has_started(day) && deal.end.is_none_or(|end| day <= end);
     let mut works: Vec<Option<WorkNumber>> =
         new.works.iter().copied().map(Some).filter(|work| rivals.iter().any(|rival| rival.covers(*work))).collect();
@@ -108,7 +126,7 @@ struct Scope {
 fn cycle<'a>(
     path: &mut Vec<&'a Agreement>,
     scope: Scope,
-    others: &[&'a Agreement],
+    others: &Grants<'a>,
     atlas: &Atlas,
     steps_left: &mut u32,
 ) -> Result<(), Finding> {
@@ -125,10 +143,7 @@ fn cycle<'a>(
             Finding::error(message).with_remedy("break the cycle: end one agreement, or take the countries out of it")
         );
     }
-    let follows = |next: &&&Agreement| {
-        next.assignor.key() == last.acquirer.key() && next.kind.passes_ownership() == first.kind.passes_ownership()
-    };
-    for next in others.iter().filter(follows) {
+    for next in others.of(last.acquirer.key(), first) {
         let scope = Scope {
             countries: scope.countries & atlas.expand(&next.territories),
             from: scope.from.max(next.start.unwrap_or(NaiveDate::MIN)),

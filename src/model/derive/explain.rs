@@ -17,6 +17,8 @@ pub struct Line {
     /// What it collects in the country. Absent where it collects nothing there.
     pub collects: Option<Shares>,
     pub agreement: Option<String>,
+    /// We have no claim in the country, so what publishers collect there is not stated.
+    pub unstated: bool,
     /// The chain's number, for a publisher.
     pub chain: Option<usize>,
     /// The chain is shown above already, under another writer, and its shares are for both.
@@ -28,6 +30,7 @@ impl Line {
         let share = match self.collects {
             _ if self.repeated => format!("chain {}, shown above", self.chain.unwrap_or(0)),
             Some(shares) => format!("collects {shares}{}", if self.controlled { "" } else { ", not through us" }),
+            None if self.unstated => "not claimed by us here".to_owned(),
             None => "collects nothing here".to_owned(),
         };
         let usual = (self.chain.is_some() && self.controlled && self.depth == 1)
@@ -48,6 +51,7 @@ impl Line {
 
 /// Each writer with the chains that publish them, then the chains that name no writer.
 pub fn explain(claim: &Work, country: Territory, atlas: &Atlas) -> Vec<Line> {
+    let unstated = !claim.links().any(|link| link.holding.area(atlas).contains(country));
     let line = |depth, party: String, role, controlled, holding: &Holding, terms: &Terms| {
         let row = holding
             .collection(atlas)
@@ -62,7 +66,8 @@ pub fn explain(claim: &Work, country: Territory, atlas: &Atlas) -> Vec<Line> {
             society: row.and_then(|row| row.societies).unwrap_or(holding.societies).pr,
             owns: holding.ownership,
             collects: row.map(|row| row.shares),
-            agreement: row.and_then(|row| row.terms.as_deref()).unwrap_or(terms).agreement_number.clone(),
+            agreement: row.and_then(|row| row.terms.as_deref()).unwrap_or(terms).in_words(),
+            unstated,
             chain: None,
             repeated: false,
         }
@@ -78,7 +83,7 @@ pub fn explain(claim: &Work, country: Territory, atlas: &Atlas) -> Vec<Line> {
             let role = link.role.unwrap_or(PublisherRole::E).name();
             let mut line = line(depth, link.publisher.full_name(), role, link.controlled, &link.holding, &link.terms);
             // A chain's own agreement is its first writer's, so it says nothing of the next.
-            let own = line.agreement.take().filter(|_| !repeated);
+            let own = line.agreement.take().filter(|_| !repeated || !link.terms.merged.is_empty());
             line.agreement = own.or(cited.filter(|_| index == 0).and_then(|terms| terms.agreement_number.clone()));
             lines.push(Line {
                 chain: Some(place + 1),

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDate;
 
-pub use conflicts::check_agreement;
+pub use conflicts::{Grants, check_agreement};
 pub use explain::explain;
 
 use super::{
@@ -21,19 +21,21 @@ use super::{
 /// An exact part of the work, for each right.
 type Parts = PerRight<Fraction>;
 
+/// An agreement, with the part of each right that it takes in one area.
+type Grant<'a> = (&'a Agreement, Parts);
+
 /// The agreements of a ledger, as they stand on one day.
 pub struct Deals {
-    /// Agreements that have started, by assignor and, for specific ones, by work. Each list is in number order.
+    /// The agreements, by assignor and, for specific ones, by work. Each list is in number order.
     granted: HashMap<(PartyKey, Option<WorkNumber>), Vec<Arc<Deal>>>,
     /// The ledger owner's own publishers, the main one first.
     own: Vec<Arc<Party>>,
-    pub date: NaiveDate,
     pub atlas: &'static Atlas,
 }
 
 struct Deal {
     agreement: Agreement,
-    /// None once it has run out.
+    /// None before it starts, and once it has run out.
     countries: Countries,
 }
 
@@ -42,7 +44,7 @@ impl Deals {
         let atlas = Atlas::on(date);
         agreements.sort_by(|a, b| a.number.cmp(&b.number));
         let mut granted: HashMap<_, Vec<_>> = HashMap::new();
-        for agreement in agreements.into_iter().filter(|agreement| agreement.has_started(date)) {
+        for agreement in agreements {
             let Some(assignor) = agreement.assignor.key() else { continue };
             let countries =
                 if agreement.in_force(date) { atlas.expand(&agreement.territories) } else { Countries::NONE };
@@ -52,7 +54,7 @@ impl Deals {
                 granted.entry((assignor, work)).or_default().push(deal.clone());
             }
         }
-        Self { granted, own, date, atlas }
+        Self { granted, own, atlas }
     }
 
     /// The work with its chains and shares. A work with fixed chains comes back as it is.
@@ -64,7 +66,7 @@ impl Deals {
         Ok(assemble::claim(&flow)?)
     }
 
-    /// Every agreement by which this party has granted rights in this work, whether or not it has run out.
+    /// Every agreement by which this party has granted rights in this work, whether or not it is in force.
     fn granted_by(&self, party: &Party, work: Option<WorkNumber>) -> impl Iterator<Item = &Deal> {
         let scopes = [work.map(|work| Some(work.key())), Some(None)].into_iter().flatten();
         let keys = party
@@ -75,34 +77,40 @@ impl Deals {
         keys.filter_map(|key| self.granted.get(&key)).flatten().map(|deal| &**deal)
     }
 
-    /// The agreements of one stage that count in an area: specific before general, a term before a post-term period.
-    fn active(&self, party: &Party, work: Option<WorkNumber>, ownership: bool, area: Countries) -> Vec<&Agreement> {
+    /// The agreements of one stage that count in an area, each with the shares that it has there. For each right, a
+    /// specific agreement displaces a general one, and a successor's term displaces post-term collection.
+    fn active(&self, party: &Party, work: Option<WorkNumber>, ownership: bool, area: Countries) -> Vec<Grant<'_>> {
         let deals = self.granted_by(party, work).filter(|deal| deal.countries.meets(area));
-        let mut active: Vec<_> =
+        let present: Vec<_> =
             deals.map(|deal| &deal.agreement).filter(|deal| deal.kind.passes_ownership() == ownership).collect();
-        let rank = |deal: &Agreement| (deal.end.is_some_and(|end| end < self.date), deal.works.is_empty());
-        // A specific agreement in its post-term period still has the work that it names.
-        let best = active.iter().map(|deal| (rank(deal).1, rank(deal).0)).min();
-        active.retain(|deal| Some((rank(deal).1, rank(deal).0)) == best);
-        active
+        let displaces = |other: &Agreement, deal: &Agreement| match (other.works.is_empty(), deal.works.is_empty()) {
+            (false, true) => true,
+            (true, false) => false,
+            _ => deal.end.is_some() && deal.end < other.start,
+        };
+        let share = |deal: &Agreement, right: Right| {
+            let is_displaced = present.iter().any(|other| !other.shares[right].is_zero() && displaces(other, deal));
+            if is_displaced { Fraction::ZERO } else { deal.shares[right] }
+        };
+        let grants = present.iter().map(|deal| (*deal, Parts::from_fn(|right| share(deal, right))));
+        grants.filter(|(_, shares)| !shares.is_empty()).collect()
     }
 
-    /// Whether an outside publisher's agreements once led to one of ours, and have all run out.
-    fn has_left_us(&self, publisher: &Party, work: Option<WorkNumber>) -> bool {
-        let reaches_us = |counts: fn(&Deal) -> bool| {
-            let (mut reached, mut next) = (vec![publisher], 0);
-            while let Some(party) = reached.get(next).copied().filter(|party| !party.ours) {
-                next += 1;
-                for deal in self.granted_by(party, work).filter(|deal| counts(deal)) {
-                    reached.extend(
-                        Some(&*deal.agreement.acquirer)
-                            .filter(|acquirer| !reached.iter().any(|known| known.key() == acquirer.key())),
-                    );
+    /// Whether agreements, in force or not, lead from this party to one of our companies.
+    pub fn leads_to_us(&self, party: &Party, work: Option<WorkNumber>) -> bool {
+        let (mut reached, mut next) = (vec![party], 0);
+        while let Some(party) = reached.get(next).copied() {
+            if party.ours {
+                return true;
+            }
+            next += 1;
+            for acquirer in self.granted_by(party, work).map(|deal| &*deal.agreement.acquirer) {
+                if !reached.iter().any(|known| known.key() == acquirer.key()) {
+                    reached.push(acquirer);
                 }
             }
-            next < reached.len()
-        };
-        !publisher.ours && reaches_us(|_| true) && !reaches_us(|deal| !deal.countries.is_empty())
+        }
+        false
     }
 
     /// A US publisher has one company for each society, and a writer is published by the one in the writer's own.

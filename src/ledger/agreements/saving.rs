@@ -1,0 +1,120 @@
+//! Numbers, checks and stores agreements, and warns of what a person may not have meant.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::error::Result;
+use crate::ledger::{Session, snapshot};
+use crate::model::derive::{Grants, check_agreement};
+use crate::model::text::count;
+use crate::model::{Agreement, Atlas, Finding};
+use crate::store::{Entity, Id};
+
+/// An agreement, with its row if it is from a sheet.
+type Entry = (Option<u64>, Agreement);
+
+impl Session<'_> {
+    /// Adds or replaces agreements. They are checked as they will stand together, so their order does not matter.
+    /// Gives how many changed, and why others were refused.
+    pub fn save_agreements(&mut self, entries: Vec<Entry>) -> Result<(usize, Vec<Finding>)> {
+        if entries.is_empty() {
+            return Ok((0, Vec::new()));
+        }
+        self.flush_parties()?;
+        let stored = self.db.agreements(&mut self.directory)?;
+        let works = self.db.works_numbered(entries.iter().flat_map(|(_, agreement)| agreement.works.clone()))?;
+        let (mut new, mut refused) = (BTreeMap::new(), Vec::new());
+        for (id, (line, agreement)) in numbered(entries, &stored, self.db.unused_id(Entity::Agreement)?) {
+            let fault = |why: String, remedy: &str| Finding {
+                line,
+                ..Finding::error(format_args!("agreement {} {why}", agreement.number)).with_remedy(remedy)
+            };
+            if let Some(unknown) = agreement.works.iter().find(|number| !works.contains_key(&number.key())) {
+                refused
+                    .push(fault(format!("names work {unknown}, which is not in the ledger"), "import the work first"));
+            } else if new.contains_key(&id) {
+                refused.push(fault("is given twice".to_owned(), "give each row its own number"));
+            } else {
+                new.insert(id, (line, agreement));
+            }
+        }
+        new.retain(|id, (_, it)| stored.get(id).map(snapshot::of_agreement) != Some(snapshot::of_agreement(it)));
+        refused.extend(take_out_impossible(&mut new, &stored, self.atlas()));
+        let mut changes = Vec::new();
+        for (id, (_, agreement)) in &mut new {
+            let named: Vec<Id> = agreement.works.iter().filter_map(|work| works.get(&work.key()).copied()).collect();
+            agreement.works = self.db.numbers_of(&named)?;
+            self.db.save_agreement(*id, Some((agreement, &named)), &self.directory)?;
+            let (before, after) = (stored.get(id).map(snapshot::of_agreement), snapshot::of_agreement(agreement));
+            changes.push(self.change_to(Entity::Agreement, *id, before, Some(&after)));
+        }
+        self.db.insert_changes(changes)?;
+        let versions: Vec<_> = new.iter().flat_map(|(id, (_, it))| stored.get(id).into_iter().chain([it])).collect();
+        let fixed = self.derive_under(&versions)?;
+        if fixed > 0 {
+            let message = format!("agreements do not reach {} whose chains came from a CWR file", count(fixed, "work"));
+            self.findings.push(Finding::warning(message).with_remedy("see `work hand-over`"));
+        }
+        self.warn_of_strangers(new.iter().filter(|(id, _)| !stored.contains_key(id)).map(|(_, entry)| entry))?;
+        Ok((new.len(), refused))
+    }
+
+    /// Whether an outside owner's share is registered as ours depends on what else is on file, so a person is told.
+    fn warn_of_strangers<'e>(&mut self, added: impl Iterator<Item = &'e Entry>) -> Result<()> {
+        let deals = self.deals()?;
+        for (line, agreement) in added.filter(|(_, agreement)| agreement.kind.passes_ownership()) {
+            let (acquirer, work) = (agreement.acquirer.full_name(), agreement.works.first().copied());
+            if deals.leads_to_us(&agreement.acquirer, work) {
+                continue;
+            }
+            let message = match deals.leads_to_us(&agreement.assignor, work) {
+                true => format!("{acquirer} is not one of your companies, so its share is not registered as yours"),
+                false => format!("no agreement ties {acquirer} to you, so you register its share for it as it stands"),
+            };
+            let remedy = "if it is yours, use `party edit --ours yes`; if you act for it, add that agreement";
+            self.findings.push(Finding { line: *line, ..Finding::warning(message).with_remedy(remedy) });
+        }
+        Ok(())
+    }
+}
+
+/// Gives each agreement its key, and a number if it has none.
+fn numbered(entries: Vec<Entry>, stored: &BTreeMap<Id, Agreement>, mut next_id: Id) -> Vec<(Id, Entry)> {
+    // A sheet without numbers names the same deal by its type, its parties, its start and its scope.
+    let identity = |it: &Agreement| {
+        (it.kind, it.assignor.key(), it.acquirer.key(), it.start, it.territories.clone(), it.works.clone())
+    };
+    let known: HashMap<_, _> = stored.values().map(|agreement| (identity(agreement), &agreement.number)).collect();
+    let mut ids: HashMap<String, Id> = stored.iter().map(|(id, it)| (it.number.to_uppercase(), *id)).collect();
+    let mut numbered = Vec::new();
+    for (line, mut agreement) in entries {
+        if agreement.number.is_empty() {
+            let unused = || (next_id..).map(|serial| format!("LA{serial:07}")).find(|number| !ids.contains_key(number));
+            let again = known.get(&identity(&agreement)).filter(|_| line.is_some());
+            agreement.number = again.map(|number| (*number).clone()).or_else(unused).unwrap_or_default();
+        }
+        let id = *ids.entry(agreement.number.to_uppercase()).or_insert(next_id);
+        next_id = next_id.max(id + 1);
+        numbered.push((id, (line, agreement)));
+    }
+    numbered
+}
+
+/// Taking a faulty agreement out brings its old version back, which the rest must then agree with.
+fn take_out_impossible(new: &mut BTreeMap<Id, Entry>, stored: &BTreeMap<Id, Agreement>, atlas: &Atlas) -> Vec<Finding> {
+    let mut refused = Vec::new();
+    loop {
+        let kept = stored.iter().filter(|(id, _)| !new.contains_key(id)).map(|(_, agreement)| agreement);
+        let standing = Grants::new(kept.chain(new.values().map(|(_, agreement)| agreement)));
+        let fault = |(id, (line, agreement)): (&Id, &Entry)| {
+            Some((*id, Finding { line: *line, ..check_agreement(agreement, &standing, atlas).err()? }))
+        };
+        let faults: Vec<_> = new.iter().filter_map(fault).collect();
+        if faults.is_empty() {
+            return refused;
+        }
+        for (id, fault) in faults {
+            new.remove(&id);
+            refused.push(fault);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Agreements and chains that come in CWR files.
+
+use super::collectors;
+use crate::support::{Desk, Result};
+use crate::{COLLECTION, catalogue, export};
+
+/// A 2.1 file of that year, in which Quill gives Harbor Songs 25% for the world from 2010 until `end`.
+fn agreement_file(year: u32, kind: &str, end: &str, assignors: usize) -> String {
+    let party = |role, ipi, number, name, share| {
+        format!("IPA00000000SEQUENCE{role}{ipi}{:13}{number:9}{name:45}{:30}052{share}044{share}044{share}", "", "")
+    };
+    let mut records = vec![
+        format!(
+            "AGR00000000SEQUENCE{:14}{:14}{kind}20100101{end}00000000N00000000N000000000000000000001SNN",
+            "DEAL", ""
+        ),
+        "TER00000000SEQUENCEI2136".to_owned(),
+    ];
+    records.extend(vec![party("AS", "00700000241", "W1", "QUILL", "07500"); assignors]);
+    records.push(party("AC", "00700000143", "P1", "HARBOR SONGS", "02500"));
+    let body: String = records
+        .iter()
+        .enumerate()
+        .map(|(place, record)| record.replace("SEQUENCE", &format!("{place:08}")) + "\r\n")
+        .collect();
+    let count = records.len();
+    format!(
+        "HDRPB700000143{:45}01.10{year}0101120000{year}0101\r\nGRHAGR0000102.10\r\n{body}GRT0000100000001{:08}\r\nTRL0000100000001{:08}\r\n",
+        "HARBOR SONGS",
+        count + 2,
+        count + 4
+    )
+}
+
+#[test]
+fn a_general_agreement_covers_later_works_and_the_newest_file_has_the_last_word() -> Result {
+    let desk = Desk::harbor()?;
+    desk.write("new", agreement_file(2022, "OG", "20991231", 1))?;
+    desk.write("old", agreement_file(2015, "OG", "00000000", 1))?;
+    desk.ok("import new")?;
+    desk.ok("import old")?;
+    assert_eq!(
+        desk.rows("SELECT agreement_number, end_date, specific_works FROM v_agreements")?,
+        ["DEAL,2099-12-31,0"]
+    );
+    desk.ok("work add --title Later --writer 00700000241:100")?;
+    assert_eq!(
+        collectors(&desk, "FR")?.join(" ").to_uppercase(),
+        "HARBOR SONGS,1,2500,2500,2500 QUILL,1,7500,7500,7500"
+    );
+    Ok(())
+}
+
+#[test]
+fn an_agreement_that_cannot_be_kept_as_it_stands_is_not_kept_as_another() -> Result {
+    let desk = Desk::harbor()?;
+    desk.write("specific", agreement_file(2022, "OS", "00000000", 1))?;
+    assert!(desk.exits(0, "import specific")?.err.contains("none cites it"));
+    desk.write("joint", agreement_file(2023, "OG", "00000000", 2))?;
+    assert!(desk.exits(1, "import joint")?.err.contains("several assignors"));
+    assert_eq!(desk.rows("SELECT count(*) FROM v_agreements")?, ["0"]);
+    Ok(())
+}
+
+#[test]
+fn works_are_handed_over_only_once_the_agreements_give_their_claim() -> Result {
+    let (source, desk) = (catalogue("2.2")?, Desk::harbor()?);
+    export(&source, "a")?;
+    desk.ok(&format!("import '{}/a'", source.folder.display()))?;
+    let filed = desk.rows(COLLECTION)?;
+    let refused = desk.exits(3, "work hand-over --all")?.err;
+    assert!(refused.contains("not handed over"), "{refused}");
+    assert_eq!(desk.rows("SELECT count(*) FROM v_works WHERE fixed_chains = 1")?, ["5"]);
+    let warning = desk.exits(0, &format!("import '{}'", crate::support::project("examples/agreements.csv")))?.err;
+    assert!(warning.contains("work hand-over"), "{warning}");
+    desk.ok("work hand-over --all")?;
+    assert_eq!(desk.rows("SELECT count(*) FROM v_works WHERE fixed_chains = 1")?, ["0"]);
+    assert_eq!(desk.rows(COLLECTION)?, filed);
+    desk.ok("verify").map(drop)
+}
