@@ -1,0 +1,102 @@
+//! Times each step on generated catalogues, beside two baselines: `cargo bench --bench scale -- [heavy] [WORKS…]`.
+//!
+//! docs/performance.md has the method. Peak memory is read from /proc, so it needs Linux.
+
+#[path = "../../tests/support/mod.rs"]
+pub mod support;
+
+mod bare;
+mod catalogue;
+mod pages;
+
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use support::{Desk, Result, project};
+
+/// The Python baseline holds a whole file in memory, so it is not given a larger one.
+const LARGEST_FOR_PEER: u64 = 500 << 20;
+
+fn main() -> Result {
+    let sizes: Vec<usize> = env::args().filter_map(|argument| argument.parse().ok()).collect();
+    let heavy = env::args().any(|argument| argument == "heavy");
+    let runs: Vec<_> = match (sizes.is_empty(), heavy) {
+        (true, true) => vec![(1_000, true)],
+        (true, false) => vec![(1_000, false), (10_000, false), (100_000, false), (1_000_000, false), (1_000, true)],
+        (false, _) => sizes.into_iter().map(|works| (works, heavy)).collect(),
+    };
+    runs.into_iter().try_for_each(|(works, heavy)| cycle(works, heavy))
+}
+
+fn row(step: &str, time: Duration, remark: &str) {
+    println!("{step:<32}{:>10.3} s  {remark}", time.as_secs_f64());
+}
+
+/// A baseline's row, with how many times as long another step took.
+fn baseline(name: &str, time: Duration, step: &str, other: Duration) {
+    row(&format!("  baseline: {name}"), time, &format!("{step} takes {:.3} times this", other.div_duration_f64(time)));
+}
+
+fn measure(step: &str, command: &mut Command) -> Result<Duration> {
+    let start = Instant::now();
+    let mut child = command.stdout(Stdio::null()).spawn()?;
+    let mut peak = 0;
+    let status = loop {
+        let report = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kilobytes = report.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse().ok());
+        peak = peak.max(kilobytes.unwrap_or(0u64));
+        match child.try_wait()? {
+            Some(status) => break status,
+            None => std::thread::sleep((start.elapsed() / 200).min(Duration::from_millis(20))),
+        }
+    };
+    let time = start.elapsed();
+    row(step, time, &format!("{} MB", peak / 1024));
+    if status.success() { Ok(time) } else { Err(format!("{step}: {status}").into()) }
+}
+
+/// Times an import, and on SQLite the bare inserts of its rows. Gives the time of their bare read.
+fn import(step: &str, desk: &Desk, command: &mut Command) -> Result<Option<Duration>> {
+    let time = measure(step, command)?;
+    if desk.database.starts_with("postgres") {
+        return Ok(None);
+    }
+    let (read, inserts) = bare::read_and_insert(desk)?;
+    baseline("bare inserts", inserts, "the import", time);
+    Ok(Some(read))
+}
+
+fn cycle(works: usize, heavy: bool) -> Result {
+    println!("\n{works} {} works", if heavy { "heavy" } else { "typical" });
+    let desk = Desk::harbor()?;
+    let step = |step: &str, line: &str| measure(step, &mut desk.command(line));
+    desk.write("works.csv", if heavy { catalogue::heavy(&desk, works)? } else { catalogue::typical(works)? })?;
+    let bare_read = import("import spreadsheet", &desk, &mut desk.command("import works.csv"))?;
+    desk.ok("recipient add 052 --cwr 3.0")?;
+    let export = step("first export", "export --out out")?;
+    bare_read.into_iter().for_each(|read| baseline("bare read", read, "the export", export));
+    let file = desk.files("out")?.pop().ok_or("nothing was exported")?;
+    let size = fs::metadata(&file)?.len();
+    let check = step(&format!("check, {} MB", size >> 20), "check out")?;
+    if let Some(python) = env::var_os("CWR_LEDGER_TEST_PYTHON").filter(|_| size <= LARGEST_FOR_PEER) {
+        let start = Instant::now();
+        let read = desk.program(python).args([&project("scripts/peers.py"), "edi"]).arg(&file).output()?;
+        if !read.status.success() {
+            return Err(String::from_utf8_lossy(&read.stderr).into());
+        }
+        baseline("music-metadata-edi", start.elapsed(), "check", check);
+    }
+    desk.ok(&format!("answer '{}' --as 052 --out in", file.display()))?;
+    for (name, answer) in ["import ACK1", "import ACK2 with echo"].into_iter().zip(desk.files("in")?) {
+        measure(name, desk.command("import").arg(answer))?;
+    }
+    (0..10).try_for_each(|work| desk.ok(&format!("work edit W{work} --title Renamed")).map(drop))?;
+    step("diff, 10 changes", "diff")?;
+    step("export, 10 changes", "export --out next")?;
+    step("status", "status")?;
+    pages::times(&desk)?.into_iter().for_each(|(path, time)| row(&format!("page /{path}"), time, ""));
+    let other = Desk::harbor()?;
+    other.ok("recipient add 052 --cwr 3.0")?;
+    import("import CWR", &other, other.command("import").arg(file)).map(drop)
+}
