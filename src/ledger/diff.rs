@@ -128,6 +128,7 @@ impl Session<'_> {
         let dues: Vec<_> =
             judgements.iter().filter_map(|judgement| Some((judgement.work, judgement.verdict?))).collect();
         self.db.save_dues(recipient.id, &works, &dues)?;
+        self.review_answers(recipient.id, &works)?;
         let to_do = |judgement: &Judgement| {
             let kind = match judgement.verdict? {
                 Verdict::Held => ItemKind::Held,

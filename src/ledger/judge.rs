@@ -141,7 +141,7 @@ fn draft(stored: &StoredWork, standing: &Standing, audience: &Audience, deals: &
             let why = Finding::warning("no agreement in force gives us a share of the work");
             return nothing.because(Verdict::NoInterest, vec![why]);
         }
-        Ok(None) if told.is_none() => return nothing,
+        Ok(None) if told.is_none() || !standing.is_known() => return nothing,
         Ok(None) => {
             let why = match (work.removed, work.is_controlled()) {
                 (true, _) => "the work was removed from the catalogue",

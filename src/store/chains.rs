@@ -1,6 +1,6 @@
 //! A work's writers, chains and territory rows.
 
-use super::statement::{Batch, list};
+use super::statement::Batch;
 use super::works::{Loading, push_snugly};
 use super::{Db, Directory, Id, StoredWork};
 use crate::error::Result;
@@ -223,8 +223,8 @@ impl Db {
     }
 
     /// Loads the writers of all these works, and the chains of those whose chains are fixed.
-    pub(super) fn load_parts(&mut self, works: &mut Loading, keys: &str, directory: &mut Directory) -> Result<()> {
-        let contributions: Vec<(Id, ContributionRow)> = self.children("contributions", keys, "position")?;
+    pub(super) fn load_parts(&mut self, works: &mut Loading, ids: &[Id], directory: &mut Directory) -> Result<()> {
+        let contributions: Vec<(Id, ContributionRow)> = self.children("contributions", ids, "position")?;
         self.load_parties(
             contributions.iter().flat_map(|(_, row)| [row.writer_id, row.publisher_id]).flatten(),
             directory,
@@ -237,11 +237,13 @@ impl Db {
             let contribution = Contribution { writer, publisher, holding: row.holding.into(), ..row.contribution };
             works.entry(id).and_modify(|stored| push_snugly(&mut stored.work.writers, contribution));
         }
-        let fixed: Vec<Id> = works.values().filter(|stored| stored.work.fixed_chains).map(|stored| stored.id).collect();
+        let mut fixed: Vec<Id> =
+            works.values().filter(|stored| stored.work.fixed_chains).map(|stored| stored.id).collect();
         if fixed.is_empty() {
             return Ok(());
         }
-        let keys = &list(fixed);
+        fixed.sort_unstable();
+        let keys = &fixed;
         let links: Vec<(Id, LinkRow)> = self.children("chain_links", keys, "chain, position")?;
         self.load_parties(links.iter().filter_map(|(_, row)| row.publisher_id), directory)?;
         for (id, row) in links {

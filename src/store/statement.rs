@@ -111,6 +111,14 @@ pub fn list(ids: impl IntoIterator<Item = impl std::borrow::Borrow<Id>>) -> Stri
     if ids.is_empty() { "NULL".to_owned() } else { ids.join(",") }
 }
 
+/// The test that a column is one of these keys. Large operations go through runs of keys, which a range finds faster.
+pub fn among(ids: &[Id]) -> String {
+    match ids {
+        [first, .., last] if ids.windows(2).all(|pair| pair[0] + 1 == pair[1]) => format!("BETWEEN {first} AND {last}"),
+        _ => format!("IN ({})", list(ids)),
+    }
+}
+
 /// Rows on their way into one table.
 pub struct Batch {
     pub(super) table: &'static str,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use chrono::{NaiveDate, NaiveDateTime};
 
 use super::flat::Take;
-use super::statement::{Batch, list};
+use super::statement::{Batch, among};
 use super::{Db, FileState, Id};
 use crate::error::Result;
 use crate::model::code::RetractionReason;
@@ -114,9 +114,9 @@ impl Db {
     /// Everything that was sent about these works, oldest first.
     pub fn sent_of(&mut self, works: &[Id]) -> Result<Vec<Sent>> {
         let sql = format!(
-            "SELECT {}, f.created_at, f.state FROM transactions t JOIN files f ON f.id = t.file_id WHERE t.work_id IN ({})",
+            "SELECT {}, f.created_at, f.state FROM transactions t JOIN files f ON f.id = t.file_id WHERE t.work_id {}",
             Transaction::columns("t."),
-            list(works)
+            among(works)
         );
         let mut sent: Vec<Sent> = self.rows(&sql, ())?;
         sent.sort_by_key(|sent| (sent.created_at, sent.transaction.id));
@@ -126,9 +126,9 @@ impl Db {
     /// A file's transactions that have these places in their groups, each with its work's number.
     pub fn transactions_at(&mut self, file: Id, sequences: &[Id]) -> Result<Vec<(Transaction, Option<WorkNumber>)>> {
         let sql = format!(
-            "SELECT {}, w.number FROM transactions t LEFT JOIN works w ON w.id = t.work_id WHERE t.file_id = ? AND t.sequence IN ({})",
+            "SELECT {}, w.number FROM transactions t LEFT JOIN works w ON w.id = t.work_id WHERE t.file_id = ? AND t.sequence {}",
             Transaction::columns("t."),
-            list(sequences)
+            among(sequences)
         );
         self.rows(&sql, file)
     }
@@ -173,7 +173,7 @@ impl Db {
     }
 
     pub fn decisions_of(&mut self, works: &[Id]) -> Result<Vec<Decision>> {
-        self.select("decisions", &format!("work_id IN ({}) ORDER BY id", list(works)), ())
+        self.select("decisions", &format!("work_id {} ORDER BY id", among(works)), ())
     }
 
     pub fn decisions_in(&mut self, operation: Id) -> Result<Vec<Decision>> {
@@ -182,7 +182,7 @@ impl Db {
 
     /// Replaces what is due to a recipient for these works.
     pub fn save_dues(&mut self, recipient: Id, works: &[Id], dues: &[(Id, Verdict)]) -> Result<()> {
-        self.execute(&format!("DELETE FROM dues WHERE recipient_id = ? AND work_id IN ({})", list(works)), recipient)?;
+        self.execute(&format!("DELETE FROM dues WHERE recipient_id = ? AND work_id {}", among(works)), recipient)?;
         self.insert(
             Batch::of::<()>("dues", &["recipient_id", "work_id", "verdict"])
                 .with(dues.iter().map(|due| (recipient, due))),
@@ -210,6 +210,6 @@ impl Db {
 
     /// What is due for these works: the work, the recipient and the verdict.
     pub fn dues_of(&mut self, works: &[Id]) -> Result<Vec<(Id, Id, Verdict)>> {
-        self.rows(&format!("SELECT work_id, recipient_id, verdict FROM dues WHERE recipient_id IN (SELECT id FROM recipients) AND work_id IN ({})", list(works)), ())
+        self.rows(&format!("SELECT work_id, recipient_id, verdict FROM dues WHERE recipient_id IN (SELECT id FROM recipients) AND work_id {}", among(works)), ())
     }
 }

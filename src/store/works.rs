@@ -6,7 +6,7 @@ use chrono::NaiveDateTime;
 
 use super::chains::ChainRows;
 use super::flat::Take;
-use super::statement::{Batch, list};
+use super::statement::{Batch, among, list};
 use super::{Db, Directory, Id};
 use crate::error::Result;
 use crate::model::matching::title_key;
@@ -174,12 +174,10 @@ impl WorkRows {
 pub(super) type Loading = HashMap<Id, StoredWork>;
 
 impl Db {
-    pub(super) fn children<T: Take>(&mut self, table: &str, works: &str, order: &str) -> Result<Vec<(Id, T)>> {
+    pub(super) fn children<T: Take>(&mut self, table: &str, works: &[Id], order: &str) -> Result<Vec<(Id, T)>> {
+        let (columns, works) = (T::columns(""), among(works));
         self.rows(
-            &format!(
-                "SELECT work_id, {} FROM {table} WHERE work_id IN ({works}) ORDER BY work_id, {order}",
-                T::columns("")
-            ),
+            &format!("SELECT work_id, {columns} FROM {table} WHERE work_id {works} ORDER BY work_id, {order}"),
             (),
         )
     }
@@ -189,40 +187,40 @@ impl Db {
         if ids.is_empty() {
             return Ok(Vec::new());
         }
-        let keys = list(ids);
+        let keys = among(ids);
         let rows: Vec<(Id, Work, Provenance)> = self.rows(
-            &format!("SELECT id, {}, {} FROM works WHERE id IN ({keys})", Work::columns(""), Provenance::columns("")),
+            &format!("SELECT id, {}, {} FROM works WHERE id {keys}", Work::columns(""), Provenance::columns("")),
             (),
         )?;
         let mut works: Loading =
             rows.into_iter().map(|(id, work, provenance)| (id, StoredWork { id, work, provenance })).collect();
         macro_rules! load {
             ($table:literal, $list:ident, $type:ty) => {
-                for (id, item) in self.children::<$type>($table, &keys, "position")? {
+                for (id, item) in self.children::<$type>($table, ids, "position")? {
                     works.entry(id).and_modify(|stored| push_snugly(&mut stored.work.$list, item));
                 }
             };
         }
         each_list!(load);
-        for (id, InstrumentRow { instrumentation, part }) in self.children("instruments", &keys, "position")? {
+        for (id, InstrumentRow { instrumentation, part }) in self.children("instruments", ids, "position")? {
             let forces = works
                 .get_mut(&id)
                 .and_then(|stored| stored.work.instrumentation.get_mut(instrumentation.wrapping_sub(1)));
             forces.into_iter().for_each(|forces| forces.instruments.push(part.clone()));
         }
-        for (id, OtherIswc { iswc, source }) in self.children("other_iswcs", &keys, "position")? {
+        for (id, OtherIswc { iswc, source }) in self.children("other_iswcs", ids, "position")? {
             works.entry(id).and_modify(|stored| match source {
                 Some(source) => stored.work.archived_iswcs.push(ArchivedIswc { iswc, source }),
                 None => stored.work.distinct_from.push(iswc),
             });
         }
-        self.load_parts(&mut works, &keys, directory)?;
+        self.load_parts(&mut works, ids, directory)?;
         Ok(ids.iter().filter_map(|id| works.remove(id)).collect())
     }
 
     /// Cuts these keys into runs whose works fit in memory together, however many territory rows they have.
     pub fn runs<'a>(&mut self, ids: &'a [Id]) -> Result<Vec<&'a [Id]>> {
-        let sql = format!("SELECT work_id, count(*) FROM shares WHERE work_id IN ({}) GROUP BY work_id", list(ids));
+        let sql = format!("SELECT work_id, count(*) FROM shares WHERE work_id {} GROUP BY work_id", among(ids));
         let (weights, mut total) = (self.rows::<(Id, u64)>(&sql, ())?.into_iter().collect::<HashMap<_, _>>(), 0);
         let is_full = |id: &Id| {
             total = if total >= 20_000 { 0 } else { total } + weights.get(id).unwrap_or(&0);
@@ -256,7 +254,7 @@ impl Db {
         if works.is_empty() {
             Ok(())
         } else {
-            self.script(&format!("DELETE FROM {table} WHERE work_id IN ({})", list(works)))
+            self.script(&format!("DELETE FROM {table} WHERE work_id {}", among(works)))
         }
     }
 
@@ -271,7 +269,7 @@ impl Db {
     /// Has the diff look at these works again.
     pub fn touch_works(&mut self, works: &[Id], tick: i64) -> Result<()> {
         works.chunks(5_000).try_for_each(|works| {
-            self.execute(&format!("UPDATE works SET touched = ? WHERE id IN ({})", list(works)), tick).map(drop)
+            self.execute(&format!("UPDATE works SET touched = ? WHERE id {}", among(works)), tick).map(drop)
         })
     }
 
