@@ -53,12 +53,16 @@ pub fn diff(Diff { to, on, limit }: Diff, console: &mut Console) -> Result<Exit>
     let diffs = console.ledger()?.diff(to.as_deref(), on, limit.unwrap_or(if console.json { 10_000 } else { 50 }))?;
     console.result(&diffs, |out| {
         for diff in &diffs {
-            out.heading(format_args!(
-                "{} ({}): {}",
-                diff.name,
-                diff.recipient,
-                if diff.counts.is_empty() { "nothing is due".to_owned() } else { counts_in_words(&diff.counts) }
-            ))?;
+            let is_settled = diff.counts.is_empty() && diff.licences == 0;
+            let counts = match diff.counts.is_empty() {
+                true if is_settled => "nothing is due".to_owned(),
+                true => "no registration is due".to_owned(),
+                false => counts_in_words(&diff.counts),
+            };
+            out.heading(format_args!("{} ({}): {counts}", diff.name, diff.recipient))?;
+            if diff.licences > 0 {
+                out.line(format_args!("  {} due: `export --kind licences`", count(diff.licences, "licence report")))?;
+            }
             show_dues(&diff.works, out)?;
             match diff.counts.values().sum::<u64>().saturating_sub(diff.works.len() as u64) {
                 0 => {}

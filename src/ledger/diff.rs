@@ -22,6 +22,8 @@ pub struct Diff {
     pub counts: BTreeMap<Verdict, u64>,
     /// The first works of each verdict.
     pub works: Vec<Due>,
+    /// How many works have a licence report due.
+    pub licences: u64,
 }
 
 #[derive(Debug, Serialize)]
@@ -65,6 +67,7 @@ impl Session<'_> {
             name: recipient.settings.name.clone(),
             counts,
             works: Vec::new(),
+            licences: self.licences_due(&recipient)?,
         };
         let audience = Audience::new(recipient, self.today)?;
         for verdict in diff.counts.keys() {

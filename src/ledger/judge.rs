@@ -169,6 +169,7 @@ fn draft(stored: &StoredWork, standing: &Standing, audience: &Audience, deals: &
             })
         }
         Form::Iswc(agency) => {
+            judgement.notes = iswc::respellings(&claim);
             let group = if standing.is_known() { Group::Update } else { Group::Add };
             iswc::describe(&claim, group, *agency)
                 .map(|request| (snapshot::digest(description(&request).to_string()), Body::Json(group, request)))

@@ -28,7 +28,7 @@ pub struct Line {
 impl Line {
     pub fn sentence(&self) -> String {
         let share = match self.collects {
-            _ if self.repeated => format!("chain {}, shown above", self.chain.unwrap_or(0)),
+            _ if self.repeated => "shown above, where its shares include this writer's".to_owned(),
             Some(shares) => format!("collects {shares}{}", if self.controlled { "" } else { ", not through us" }),
             None if self.unstated => "not claimed by us here".to_owned(),
             None => "collects nothing here".to_owned(),
