@@ -13,7 +13,7 @@ impl Db {
         let work = Work { fixed_chains: true, ..Work::default() };
         let blank = |id: &Id| (*id, StoredWork { id: *id, work: work.clone(), provenance: Provenance::default() });
         let mut works = ids.iter().map(blank).collect();
-        self.load_parts(&mut works, &list(ids), directory)?;
+        self.load_parts(&mut works, ids, directory)?;
         Ok(works)
     }
 

@@ -38,6 +38,7 @@ fn records(text: &str, is_v2: bool) -> Vec<String> {
 fn expect(desk: &Desk, wanted: &str) -> Result {
     desk.ok("export --out out")?;
     desk.ok("check out")?;
+    desk.ok("verify")?;
     let files = desk.files("out")?;
     assert_eq!(files.len(), 3);
     for file in files {
