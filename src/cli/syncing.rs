@@ -136,6 +136,7 @@ pub struct Serve {
 
 pub fn serve(Serve { listen, read_only, public_url, reports }: Serve, console: &mut Console) -> Result<Exit> {
     start_logging(None, false);
+    let stop = sync::stop_on_signal()?;
     let server = web::Server::bind(console.ledger()?, &listen, web::Options { read_only, public_url, reports })?;
     let link = server.link();
     console.result(&serde_json::json!({"link": link}), |out| {
@@ -143,5 +144,5 @@ pub fn serve(Serve { listen, read_only, public_url, reports }: Serve, console: &
             .and_then(|()| out.line("Anyone who has this link can use the console. Ctrl-C stops it."))
     })?;
     console.flush()?;
-    server.run().map(|()| Exit::Done)
+    server.run(&stop).map(|()| Exit::Done)
 }

@@ -114,6 +114,18 @@ impl Ledger {
             .map(|()| (records, findings))
     }
 
+    /// The first line of a CWR file, from this one on, that has a finding.
+    pub(crate) fn next_finding(&self, name: &str, from: u64) -> Result<Option<u64>> {
+        let (copy, mut found) = (tempfile::NamedTempFile::new()?, None);
+        self.copy_file(name, &mut copy.as_file())?;
+        let walked =
+            crate::cwr::check::walk_file(disk::open(copy.path())?, &self.file(name)?.line.name, &[], &mut |checked| {
+                found = checked.findings.iter().filter_map(|finding| finding.line).filter(|line| *line >= from).min();
+                if found.is_none() { Ok(()) } else { Err(Error::refused("the search is over")) }
+            });
+        if found.is_some() { Ok(found) } else { walked.map(|_| None) }
+    }
+
     /// Writes a file out as it is sent: zipped or not. Gives the name that it then has.
     pub(crate) fn pack_file(
         &self,

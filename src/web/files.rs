@@ -5,10 +5,11 @@ use maud::{Markup, html};
 use super::Site;
 use super::http::{Reply, Request};
 use super::layout::{self, badge, button, maybe, table};
-use crate::cwr::Record;
+use super::wording;
+use crate::cwr::{Field, Record};
 use crate::error::Result;
 use crate::ledger::{FileState, society_name};
-use crate::model::Finding;
+use crate::model::{Finding, SocietyCode, Territory};
 
 const FILES_ON_A_PAGE: u32 = 100;
 const RECORDS_ON_A_PAGE: usize = 300;
@@ -33,6 +34,12 @@ pub fn list(site: &Site, request: &Request) -> Result<Reply> {
 
 pub fn view(site: &Site, name: &str, request: &Request) -> Result<Reply> {
     let (details, from) = (site.ledger.file(name)?, request.parsed("line")?.unwrap_or(1u64));
+    if request.given("seek").is_some() {
+        return Ok(Reply::Redirect(match site.ledger.next_finding(name, from)? {
+            Some(line) => format!("/files/{}?line={line}", details.line.id),
+            None => format!("/files/{}?line={}&clean=yes", details.line.id, request.parsed("back")?.unwrap_or(1u64)),
+        }));
+    }
     let (file, path) = (&details.line, format!("/files/{}", details.line.id));
     let (records, findings) = if file.version.is_some() {
         site.ledger.records_of_file(name, from, RECORDS_ON_A_PAGE)?
@@ -53,43 +60,71 @@ pub fn view(site: &Site, name: &str, request: &Request) -> Result<Reply> {
                 dl.facts.grow {
                     div { dt { "State" } dd { (badge(file.state)) } }
                     @for (name, value) in facts.iter().filter(|(_, value)| !value.is_empty()) { div { dt { (name) } dd { (value) } } }
-                    @for (status, answers) in &details.answers { div { dt { "Status " (status) } dd { (answers) } } }
+                    @for (status, answers) in &details.answers { div { dt { (wording::capitalised(&wording::status_with_code(status))) } dd { (answers) } } }
                 }
                 a.button href={ (path) "/download" } { "Download" }
                 @if file.state == FileState::AwaitingApproval { (button("Approve", &path, &[("action", "approve")])) }
                 @if file.state == FileState::Unknown { (button("It arrived", &path, &[("action", "arrived")])) (button("It did not arrive", &path, &[("action", "lost")])) }
                 @if matches!(file.state, FileState::Sent | FileState::Pending | FileState::Queued | FileState::AwaitingApproval) && details.answers.is_empty() { (button("It never left: take it back", &path, &[("action", "void")])) }
             }
-            (layout::findings(&findings))
+            @if request.given("clean").is_some() { p.notice role="status" { "There is no finding after this page." } }
+            @if !findings.is_empty() { section.card.findings { (table(&["Finding", "Where", "What"], html! { @for it in &findings { tr {
+                td { (badge(if it.is_error() { "error" } else { "warning" })) }
+                td.nowrap { a href={ "#line-" (maybe(it.line)) } { "Line " (maybe(it.line)) } }
+                td { (wording::sentence(&it.message)) " " span.code { (maybe(it.rule.as_ref())) } }
+            } } })) } }
+            @let next = records.last().filter(|_| records.len() >= RECORDS_ON_A_PAGE).map(|last| last.line + 1);
+            @let pages = html! { p.toolbar {
+                @if from > 1 { a.button href=(path) { "First records" } }
+                @if let Some(next) = next {
+                    a.button rel="next" href={ (path) "?line=" (next) } { "Next records" }
+                    a.button href={ (path) "?seek=yes&line=" (next) "&back=" (from) } { "Next finding after this page" }
+                }
+            } };
+            (pages)
             @if !records.is_empty() { section.card.records { @for it in &records { (record(it, &findings)) } } }
-            @if let Some(last) = records.last().filter(|_| records.len() >= RECORDS_ON_A_PAGE) { p { a.button rel="next" href={ (path) "?line=" (last.line + 1) } { "Next records" } } }
+            (pages)
         },
     ))
+}
+
+/// What a field's code or number stands for.
+fn meaning(record: &Record, field: Field) -> Option<String> {
+    Some(match field {
+        Field::PrShare | Field::MrShare | Field::SrShare => {
+            format!("{}%", crate::model::percent(record.number(field)?))
+        }
+        Field::PrSociety | Field::MrSociety | Field::SrSociety | Field::Society => {
+            SocietyCode::from_number(record.number(field)?)?.name().to_owned()
+        }
+        Field::Territory => Territory::from_number(record.number(field)?)?.name().to_owned(),
+        Field::Status => wording::status(record.get(field))?.to_owned(),
+        _ => return None,
+    })
 }
 
 fn record(record: &Record, findings: &[Finding]) -> Markup {
     let own: Vec<_> = findings.iter().filter(|finding| finding.line == Some(record.line)).collect();
     let fields = record.layout().fields.iter().skip(if record.kind().is_control() { 1 } else { 3 });
-    html! { div.record.opens[record.kind().is_transaction_header() || record.kind().is_control()] {
+    html! { div.record.opens[record.kind().is_transaction_header() || record.kind().is_control()] id={ "line-" (record.line) } {
         span.quiet.number { (record.line) }
         div { strong.code { (record.kind()) } p.quiet { (record.kind().name()) } }
         div {
             dl.facts { @for place in fields {
                 @let is_marked = own.iter().any(|finding| finding.columns.is_some_and(|(first, _)| first == place.start + 1));
-                @if is_marked || !record.is_nil(place.field) { div.marked[is_marked] { dt { (place.field.label()) } dd.code { (record.get(place.field)) } } }
+                @if is_marked || !record.is_nil(place.field) { div.marked[is_marked] { dt { (place.field.label()) } dd { span.code { (record.get(place.field)) } @if let Some(meaning) = meaning(record, place.field) { " " span.meaning { (meaning) } } } } }
             } }
             @for finding in &own { p.error { (maybe(finding.rule.as_ref())) ": " (finding.message) } }
         }
     } }
 }
 
-pub fn act(site: &Site, name: &str, request: &Request) -> Result<Reply> {
-    site.done(
-        &format!("/files/{}", layout::encoded(name)),
-        match request.get("action") {
-            "approve" => site.ledger.approve_file(name),
-            "void" => site.ledger.void_file(name),
-            found => site.ledger.settle_file(name, found == "arrived"),
-        },
-    )
+pub fn act(site: &Site, name: &str, request: &Request) -> Reply {
+    site.act(&format!("/files/{}", layout::encoded(name)), |ledger| match request.get("action") {
+        "approve" => ledger.approve_file(name),
+        "void" => ledger.void_file(name),
+        "arrived" => ledger.settle_file(name, true),
+        "lost" => ledger.settle_file(name, false),
+        _ => Err(crate::Error::refused("there is no such action")),
+    })
 }

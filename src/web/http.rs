@@ -9,12 +9,12 @@ use std::task::{Context, Poll};
 use axum::body::Body;
 use axum::extract::{Form, FromRequest, Multipart, Query, State};
 use axum::http::{HeaderValue, Method, StatusCode};
-use axum::response::{IntoResponse, Response};
+use axum::response::{Html, IntoResponse, Response};
 use maud::Markup;
 use tempfile::TempDir;
 
 use super::guard::header;
-use super::{Site, layout};
+use super::{Site, layout, wording};
 use crate::error::{Error, ErrorKind, Result};
 
 pub const LARGEST_UPLOAD: usize = 1 << 30;
@@ -51,6 +51,11 @@ impl Request {
         Some(self.get(name)).filter(|value| !value.is_empty())
     }
 
+    /// The last operation that the page with a confirmation knew of.
+    pub fn seen(&self) -> i64 {
+        self.get("seen").parse().unwrap_or(0)
+    }
+
     pub fn parsed<T: std::str::FromStr>(&self, name: &str) -> Result<Option<T>> {
         self.given(name)
             .map(|value| value.parse().map_err(|_| Error::refused(format_args!("'{value}' is not a valid {name}"))))
@@ -82,6 +87,11 @@ impl Reply {
 
     pub fn with_status(self, status: StatusCode) -> Self {
         if let Self::Page(page) = self { Self::Page(Page { status, ..page }) } else { self }
+    }
+
+    pub fn followed_by(self, more: &Markup) -> Self {
+        let Self::Page(page) = self else { return self };
+        Self::Page(Page { body: maud::html! { (page.body) (more) }, ..page })
     }
 
     pub fn failure(error: &Error) -> Self {
@@ -121,7 +131,7 @@ impl futures_core::Stream for Chunks {
 }
 
 pub async fn handle(State(site): State<Arc<Site>>, request: axum::extract::Request) -> Response {
-    let mut response = admit(site, request).await.unwrap_or_else(IntoResponse::into_response);
+    let mut response = admit(site, request).await.unwrap_or_else(refusal_page);
     HEADERS
         .into_iter()
         .for_each(|(name, value)| _ = response.headers_mut().insert(name, HeaderValue::from_static(value)));
@@ -129,6 +139,11 @@ pub async fn handle(State(site): State<Arc<Site>>, request: axum::extract::Reque
 }
 
 type Refusal = (StatusCode, &'static str);
+
+fn refusal_page((status, why): Refusal) -> Response {
+    let title = if status == StatusCode::FORBIDDEN { "No access" } else { "That did not work" };
+    (status, Html(layout::bare(title, &wording::sentence(why), false).into_string())).into_response()
+}
 
 async fn admit(site: Arc<Site>, http: axum::extract::Request) -> Result<Response, Refusal> {
     let (guard, headers, is_post) = (&site.guard, http.headers(), http.method() == Method::POST);
@@ -138,21 +153,24 @@ async fn admit(site: Arc<Site>, http: axum::extract::Request) -> Result<Response
         return Err((StatusCode::FORBIDDEN, "This request names another host, or comes from another site."));
     }
     if !is_post && values.remove("key").is_some_and(|key| guard.is_secret(&key)) {
-        return Ok(
-            (StatusCode::SEE_OTHER, [("set-cookie", guard.cookie()), ("location", "/".to_owned())]).into_response()
-        );
+        // A redirect would still count as coming from the site that had the link, and go without the cookie.
+        let welcome = layout::bare("Opening the console", &maud::html! { a href="/" { "Continue" } }, true);
+        return Ok(([("set-cookie", guard.cookie())], Html(welcome.into_string())).into_response());
     }
     let length = header(headers, "content-length").parse().unwrap_or(0usize);
     let is_upload = header(headers, "content-type").starts_with("multipart/");
     match *http.method() {
-        _ if !guard.has_cookie(headers) => {
-            return Err((StatusCode::FORBIDDEN, "Open the link that `cwr-ledger serve` printed."));
-        }
-        Method::POST if site.options.read_only => return Err((StatusCode::FORBIDDEN, "This console is read-only.")),
-        Method::POST if length > if is_upload { LARGEST_UPLOAD } else { LARGEST_FORM } => return Err(TOO_LARGE),
         Method::GET if http.uri().path() == "/style.css" => {
             return Ok(([("content-type", "text/css")], include_str!("style.css")).into_response());
         }
+        _ if !guard.has_cookie(headers) => {
+            return Err((
+                StatusCode::FORBIDDEN,
+                "Open the link that `serve` printed. Each start of the console makes a new one.",
+            ));
+        }
+        Method::POST if site.options.read_only => return Err((StatusCode::FORBIDDEN, "This console is read-only.")),
+        Method::POST if length > if is_upload { LARGEST_UPLOAD } else { LARGEST_FORM } => return Err(TOO_LARGE),
         Method::GET | Method::HEAD | Method::POST => {}
         _ => return Err((StatusCode::METHOD_NOT_ALLOWED, "Only GET and POST are used.")),
     }
@@ -160,7 +178,7 @@ async fn admit(site: Arc<Site>, http: axum::extract::Request) -> Result<Response
         http.uri().path().split('/').filter(|part| !part.is_empty()).map(crate::model::percent_decoded).collect();
     let mut request = Request { is_post, path, values, upload: None };
     if is_post && is_upload {
-        receive(Multipart::from_request(http, &()).await.map_err(|_| MALFORMED)?, &mut request).await?;
+        receive(Multipart::from_request(http, &()).await.map_err(|_| MALFORMED)?, &site, &mut request).await?;
     } else if is_post {
         let (parts, body) = http.into_parts();
         let body = axum::body::to_bytes(body, LARGEST_FORM).await.map_err(|_| TOO_LARGE)?;
@@ -171,11 +189,10 @@ async fn admit(site: Arc<Site>, http: axum::extract::Request) -> Result<Response
         request.values.extend(form);
     }
     let respond = move || match super::route(&site, &mut request).unwrap_or_else(|error| Reply::failure(&error)) {
-        Reply::Page(page) => (
-            page.status,
-            axum::response::Html(layout::frame(&site, &page, site.desk.take_notice(request.get("done"))).into_string()),
-        )
-            .into_response(),
+        Reply::Page(page) => {
+            (page.status, Html(layout::frame(&site, &page, site.desk.take_notice(request.get("done"))).into_string()))
+                .into_response()
+        }
         Reply::Redirect(path) => (StatusCode::SEE_OTHER, [("location", path)]).into_response(),
         Reply::Download(name, file) => {
             let disposition = format!("attachment; filename*=UTF-8''{}", layout::encoded(&name));
@@ -195,12 +212,12 @@ const TOO_LARGE: Refusal = (
 );
 const MALFORMED: Refusal = (StatusCode::BAD_REQUEST, "The form did not arrive whole. Send it again.");
 
-async fn receive(mut parts: Multipart, request: &mut Request) -> Result<(), Refusal> {
+async fn receive(mut parts: Multipart, site: &Site, request: &mut Request) -> Result<(), Refusal> {
     let unsaved = |_| (StatusCode::INSUFFICIENT_STORAGE, "The upload cannot be saved: the disk may be full.");
     let broken = |error: axum::extract::multipart::MultipartError| {
         if error.status() == StatusCode::PAYLOAD_TOO_LARGE { TOO_LARGE } else { MALFORMED }
     };
-    let (folder, mut files) = (tempfile::tempdir().map_err(unsaved)?, 0);
+    let (folder, mut files) = (tempfile::tempdir_in(&site.scratch).map_err(unsaved)?, 0);
     while let Some(mut part) = parts.next_field().await.map_err(broken)? {
         let Some(name) = part.file_name().filter(|name| !name.is_empty()).map(crate::archive::safe_name) else {
             continue;

@@ -4,13 +4,15 @@ use maud::{DOCTYPE, Markup, html};
 
 use super::Site;
 use super::http::Page;
+use super::wording::{capitalised, sentence};
 use crate::error::Error;
 use crate::ledger::{Changed, Due, Outcome};
-use crate::model::Finding;
+use crate::model::code::{Code, RetractionReason};
 use crate::model::facts::Difference;
+use crate::model::{Finding, Findings};
 
 const MENU: [&[(&str, &str)]; 4] = [
-    &[("/", "Overview")],
+    &[("/", "Overview"), ("/worklist", "Worklist")],
     &[("/works", "Works"), ("/parties", "Parties"), ("/agreements", "Agreements"), ("/matches", "Track matches")],
     &[("/import", "Import"), ("/send", "Send"), ("/files", "Files"), ("/recipients", "Recipients")],
     &[("/reports", "Reports"), ("/sql", "SQL"), ("/history", "History")],
@@ -43,10 +45,10 @@ pub fn frame(site: &Site, page: &Page, notice: Option<Markup>) -> Markup {
             }
             body.read-only[site.options.read_only] {
                 a.skip href="#main" { "Skip to the page" }
-                nav aria-label="Main" {
+                nav aria-label="Main" { div {
                     p.brand { (owner) small { "cwr-ledger" @if site.options.read_only { " · read-only" } } }
                     @for group in MENU { ul { @for (path, name) in group { li { a href=(path) aria-current=[(*path == page.section).then_some("page")] { (name) } } } } }
-                }
+                } }
                 main id="main" {
                     h1 { (page.title) }
                     @if let Some(notice) = notice { (notice) }
@@ -57,8 +59,29 @@ pub fn frame(site: &Site, page: &Page, notice: Option<Markup>) -> Markup {
     }
 }
 
+/// A page that says nothing of the ledger, for those who are not in yet. With `goes_on` it leads to the overview.
+pub fn bare(title: &str, text: &Markup, goes_on: bool) -> Markup {
+    html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                @if goes_on { meta http-equiv="refresh" content="0; url=/"; }
+                title { (title) " · cwr-ledger" }
+                link rel="stylesheet" href="/style.css";
+            }
+            body.bare { main.card { p.quiet { "cwr-ledger" } h1 { (title) } p { (text) } } }
+        }
+    }
+}
+
+pub fn work_path(number: &str) -> String {
+    format!("/works/{}", encoded(number))
+}
+
 pub fn work_link(number: &str) -> Markup {
-    html! { a.code href={ "/works/" (encoded(number)) } { (number) } }
+    html! { a.code href=(work_path(number)) { (number) } }
 }
 
 /// A state in words, with a sign and a colour.
@@ -76,38 +99,69 @@ pub fn table(headings: &[&str], rows: Markup) -> Markup {
 
 /// A button that changes something, with the values that it posts.
 pub fn button(label: &str, action: &str, values: &[(&str, &str)]) -> Markup {
-    html! { form.inline.changes method="post" action=(action) { @for (name, value) in values { input type="hidden" name=(name) value=(value); } button { (label) } } }
+    posting(action, values, html! { button { (label) } })
 }
 
-pub fn options(choices: impl IntoIterator<Item = (String, String)>, chosen: &str) -> Markup {
-    html! { @for (value, label) in choices { option value=(value) selected[value == chosen] { (label) } } }
+/// As `button`, for the step that a page leads to.
+pub fn main_button(label: &str, action: &str, values: &[(&str, &str)]) -> Markup {
+    posting(action, values, html! { button.primary { (label) } })
 }
 
-pub fn sentence(text: &str) -> String {
-    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
+fn posting(action: &str, values: &[(&str, &str)], controls: Markup) -> Markup {
+    html! { form.actions.changes method="post" action=(action) {
+        @for (name, value) in values { input type="hidden" name=(name) value=(value); }
+        (controls)
+    } }
+}
+
+/// The form that retracts a work at one recipient or, if none is named, at all.
+pub fn retraction(work_path: &str, to: &str, label: &str) -> Markup {
+    let controls = html! {
+        select name="reason" aria-label="Reason for retracting" required {
+            option value="" { "Reason…" }
+            (options(RetractionReason::list().entries().iter().copied(), ""))
+        }
+        button.danger { (label) }
+    };
+    posting(work_path, &[("action", "retract"), ("to", to)], controls)
+}
+
+pub fn options(choices: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>, chosen: &str) -> Markup {
+    html! { @for (value, label) in choices { option value=(value.as_ref()) selected[value.as_ref() == chosen] { (label.as_ref()) } } }
 }
 
 pub fn error(error: &Error) -> Markup {
     html! {
         div.notice.bad role="alert" { strong { (sentence(&error.to_string())) } @if let Some(hint) = error.hint() { p { (sentence(hint)) } } }
-        (findings(error.findings()))
+        (finding_table(error.findings(), error.findings().len() as u64))
     }
 }
 
 pub fn outcome(outcome: &Outcome) -> Markup {
     html! {
-        div.notice role="status" { @if outcome.summary.is_empty() { "Nothing changed." } @else { (sentence(&outcome.summary)) } }
-        (findings(&outcome.findings.kept))
+        div.notice role="status" { @if outcome.summary.is_empty() { "Nothing changed." } @else { (capitalised(&outcome.summary)) } }
+        (findings(&outcome.findings))
     }
 }
 
-pub fn findings(findings: &[Finding]) -> Markup {
-    let rows = html! { @for finding in findings { tr {
+pub fn findings(findings: &Findings) -> Markup {
+    finding_table(&findings.kept, findings.errors + findings.warnings)
+}
+
+/// The first findings, errors before warnings.
+fn finding_table(findings: &[Finding], total: u64) -> Markup {
+    let mut shown: Vec<_> = findings.iter().collect();
+    shown.sort_by_key(|finding| !finding.is_error());
+    shown.truncate(2_000);
+    let rows = html! { @for finding in &shown { tr {
         td { (badge(if finding.is_error() { "error" } else { "warning" })) }
         td { (finding.place_prefix().trim_end_matches(": ")) }
         td { (sentence(&finding.message)) @if let Some(rule) = &finding.rule { " " span.code { (rule) } } @if let Some(remedy) = &finding.remedy { p.quiet { (sentence(remedy)) } } }
     } } };
-    html! { @if !findings.is_empty() { section.card { (table(&["Finding", "Where", "What, and what to do"], rows)) } } }
+    html! { @if !shown.is_empty() { section.card.findings {
+        (table(&["Finding", "Where", "What, and what to do"], rows))
+        @if total > shown.len() as u64 { p.quiet { "These are the first " (shown.len()) " of " (total) " findings." } }
+    } } }
 }
 
 pub fn differences(differences: &[Difference]) -> Markup {
@@ -119,7 +173,7 @@ pub fn differences(differences: &[Difference]) -> Markup {
 }
 
 pub fn changes(changes: &[Changed]) -> Markup {
-    html! { ul.plain { @for it in changes { li { (sentence(it.action)) " " (it.entity) " " strong { (it.name) } (differences(&it.differences)) } } } }
+    html! { ul.plain { @for it in changes { li { (capitalised(it.action)) " " (it.entity) " " strong { (it.name) } (differences(&it.differences)) } } } }
 }
 
 /// Why a work is due or held.

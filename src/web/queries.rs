@@ -6,7 +6,8 @@ use maud::{Markup, html};
 
 use super::Site;
 use super::http::{Reply, Request};
-use super::layout::{self, encoded, sentence, table};
+use super::layout::{self, encoded, table};
+use super::wording::capitalised;
 use crate::error::{Error, Result};
 use crate::ledger::{Query, Rows, reports};
 use crate::sheet::{Cell, Format};
@@ -15,7 +16,7 @@ const ROWS_SHOWN: usize = 500;
 const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 fn title(name: &str) -> String {
-    sentence(&name.replace(['-', '_'], " ")).replace("iswc", "ISWC").replace(" ipi", " IPI")
+    capitalised(&name.replace(['-', '_'], " ")).replace("iswc", "ISWC").replace(" ipi", " IPI")
 }
 
 pub fn list(site: &Site) -> Result<Reply> {
@@ -35,7 +36,7 @@ pub fn report(site: &Site, name: &str, request: &Request) -> Result<Reply> {
         .collect();
     let controls = html! { div.toolbar {
         p.quiet.grow { (report.description) }
-        @for (name, value) in &parameters { label { (sentence(name)) input name=(name) value=(value); } }
+        @for (name, value) in &parameters { label { (capitalised(name)) input name=(name) value=(value); } }
         (buttons(!parameters.is_empty()))
     } };
     run(

@@ -63,13 +63,14 @@ impl Desk {
 
 impl Site {
     /// Goes to a page, which then says what an operation did.
-    pub(super) fn done(&self, path: &str, outcome: Result<Outcome>) -> Result<Reply> {
+    pub(super) fn tell(&self, path: &str, outcome: Result<Outcome>) -> Reply {
         let notice = outcome.map_or_else(|error| layout::error(&error), |outcome| layout::outcome(&outcome));
-        Ok(Reply::Redirect(format!(
-            "{path}{}done={}",
-            if path.contains('?') { '&' } else { '?' },
-            self.desk.notices.put(notice)
-        )))
+        Reply::Redirect(format!("{path}?done={}", self.desk.notices.put(notice)))
+    }
+
+    /// Does a short operation, unless long work is in the way, and tells of it on a page.
+    pub(super) fn act(&self, path: &str, operation: impl FnOnce(&Ledger) -> Result<Outcome>) -> Reply {
+        self.tell(path, self.ledger.wait_briefly_for_writers().and_then(|()| operation(&self.ledger)))
     }
 
     /// Runs long work on its own thread, and goes to a page that shows its progress and then its result.
@@ -92,7 +93,7 @@ impl Site {
                 true,
             )
         };
-        let task = Arc::new(Mutex::new(waiting("Starting…", 0, None)));
+        let task = Arc::new(Mutex::new(waiting("Starting, as soon as any other change has finished…", 0, None)));
         let (shown, name, (finished, has_finished)) =
             (task.clone(), self.desk.tasks.put(task.clone()), mpsc::channel::<()>());
         let ledger = self

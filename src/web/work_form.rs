@@ -1,103 +1,122 @@
-//! The form for a work and its splits.
+//! The form for a work, and handing one over to agreements.
 
-use maud::{Markup, html};
+mod recordings;
+mod writers;
+
+use maud::html;
 
 use super::Site;
-use super::form::{Field, Form};
+use super::form::{self, Field, Form, Input};
 use super::http::{Reply, Request};
-use super::layout::{self, encoded, maybe};
+use super::layout::{self, maybe, work_path};
 use crate::error::Result;
-use crate::model::{Contribution, IswcSource, Party, PartyKind, Title, Work};
+use crate::model::{IswcSource, Title, Work};
 
 const FIELDS: &[Field] = &[
-    Field("number", "Work number", "Leave it empty to have the ledger give one. It never changes.", &[]),
-    Field("title", "Title", "", &[]),
-    Field("duration", "Duration", "Such as 3:25", &[]),
-    Field("language", "Language", "Such as EN", &[]),
+    Field("number", "Work number", "Leave it empty to have the ledger give one. It never changes.", Input::Text),
+    Field("title", "Title", "", Input::Text),
+    Field("duration", "Duration", "Such as 3:25", Input::Text),
+    Field("language", "Language", "Such as EN", Input::Text),
 ];
-const ROLES: &[&str] = &["CA", "C", "A", "AR", "AD", "SA", "SR", "TR", "PA"];
-const SPARE_ROWS: usize = 3;
+const ISWC: Field = Field("iswc", "ISWC", "", Input::Text);
+const TITLES: Field = Field("titles", "Other titles", "With | between them", Input::Text);
 
 pub fn handle(site: &Site, number: Option<&str>, request: &Request) -> Result<Reply> {
     let view = number.map(|number| site.ledger.work(number, None, None)).transpose()?;
     let (work, version) = view.map_or((Work::default(), 0), |view| (view.work, view.version));
-    let (form, fields) = (Form::new(request), &FIELDS[usize::from(number.is_some())..]);
-    let saved = request.is_post.then(|| {
-        let edited = site.ledger.edit_work(number, number.and(form.version()), form.is_preview(), |work| {
-            apply(&form, work).and_then(|()| form.apply(work, fields))
-        });
-        edited.map(|(number, outcome)| (format!("/works/{}", encoded(&number)), outcome))
+    let (form, fields) = (Form::new(site, request), &FIELDS[usize::from(number.is_some())..]);
+    let saved = form.save(|| {
+        let (number, outcome) =
+            site.ledger.edit_work(number, number.and(form.version()), form.is_preview(), |work| {
+                *work = edited(&form, work, fields)?;
+                Ok(())
+            })?;
+        Ok((work_path(&number), outcome))
     });
-    let title = number.map_or("New work".to_owned(), |_| format!("Edit {}", work.title));
-    form.reply(site, &title, "/works", saved, version, || html! {
-        (form.fields(&work, fields))
+    let path = work_path(work.number_text());
+    let content = html! {
         div.fields {
-            div { label for="iswc" { "ISWC" } (form.control("iswc", "ISWC", &maybe(work.iswc), &[])) }
-            div { label for="titles" { "Other titles" } (form.control("titles", "Other titles", &other_titles(&work), &[])) p.quiet { "With | between them" } }
+            (form.fields(&work, fields))
+            (form.field(&ISWC, &maybe(work.iswc)))
+            (form.field(&TITLES, &other_titles(&work)))
         }
         h2 { "Writers" }
         @if work.fixed_chains {
             p.quiet { "This work's chains and shares came from a CWR file, and stay as they came. To change its splits, let your agreements produce them." }
-            button.changes formaction={ "/works/" (encoded(work.number_text())) } name="action" value="hand-over" { "Hand it over to agreements" }
-        } @else { (writer_rows(&form, &work)) }
-    })
+            p.changes { a href={ (path) "/hand-over" } { "Hand it over to agreements…" } }
+        } @else { (writers::rows(&form, &work)) (form.party_aids()?) }
+        h2 { "Recordings" }
+        (recordings::rows(&form, &work))
+    };
+    let title = number.map_or("New work".to_owned(), |_| format!("Edit {}", work.title));
+    let consequence =
+        "Its number and history stay. Wherever it is registered, you will be asked whether to retract it.";
+    let removal = html! { @if number.is_some() && !work.removed { (form::removal("work", consequence, &path)) } };
+    Ok(form.reply(&title, "/works", saved, version, content).followed_by(&removal))
+}
+
+pub fn remove(site: &Site, number: &str) -> Reply {
+    let remove = |work: &mut Work| {
+        work.removed = true;
+        Ok(())
+    };
+    site.act(&work_path(number), |ledger| Ok(ledger.edit_work(Some(number), None, false, remove)?.1))
+}
+
+/// Shows what handing a work over would change, and does it once that is confirmed.
+pub fn hand_over(site: &Site, number: &str, request: &Request) -> Result<Reply> {
+    let (path, works) = (work_path(number), [number.to_owned()]);
+    if request.is_post {
+        return Ok(site.act(&path, |ledger| {
+            ledger.require_unchanged_since(request.seen())?;
+            Ok(ledger.hand_over(&works, false)?.1)
+        }));
+    }
+    site.ledger.wait_briefly_for_writers()?;
+    let seen = site.ledger.last_operation()?.to_string();
+    let (differences, outcome) = site.ledger.hand_over(&works, true)?;
+    let body = html! {
+        (layout::findings(&outcome.findings))
+        section.card {
+            h2 { "What this would do" }
+            @if outcome.summary.is_empty() { p.quiet { "The work cannot be handed over as it stands, or has been already." } } @else {
+                p { "Your agreements would produce this work's chains, in place of those that came from its file." }
+                @if differences.values().all(Vec::is_empty) { p.quiet { "The claim would stay the same." } }
+                @for differences in differences.values() { (layout::differences(differences)) }
+            }
+            div.actions.foot {
+                @if !outcome.summary.is_empty() { (layout::main_button("Hand it over", &format!("{path}/hand-over"), &[("seen", &seen)])) }
+                a href=(path) { "Cancel" }
+            }
+        }
+    };
+    Ok(Reply::page(format!("Hand over {number}"), "/works", body))
 }
 
 fn other_titles(work: &Work) -> String {
     work.titles.iter().map(|it| it.title.as_str()).collect::<Vec<_>>().join(" | ")
 }
 
-fn writer_rows(form: &Form, work: &Work) -> Markup {
-    let rows = html! { @for place in 0..work.writers.len() + SPARE_ROWS { @let it = work.writers.get(place); tr {
-        td { (form.control(&format!("writer{place}"), "Writer", &maybe(it.map(|it| it.writer.full_name())), &[])) }
-        td { (form.control(&format!("share{place}"), "Share", &maybe(it.and_then(|it| it.share)), &[])) }
-        td { (form.control(&format!("role{place}"), "Role", &maybe(it.and_then(|it| it.role)), ROLES)) }
-        td { (form.control(&format!("controlled{place}"), "Controlled", if it.is_none_or(|it| it.controlled) { "yes" } else { "no" }, &["yes", "no"])) }
-        td { (form.control(&format!("publisher{place}"), "Publisher", &maybe(it.and_then(|it| it.publisher.as_ref()).map(|publisher| publisher.full_name())), &[])) }
-    } } };
-    html! {
-        (layout::table(&["Name, number or IPI", "Share of the authorship (%)", "Role", "We control it", "Publisher, if not by agreement"], rows))
-        p.quiet { "Shares total 100; 1/3 is exact. Empty a name to take the writer out." }
-    }
-}
-
-/// Everything but the plain fields. What the form does not show stays as it is.
-fn apply(form: &Form, work: &mut Work) -> Result<()> {
-    let request = form.request;
+/// The work with what was typed. What the form does not show stays as it is.
+fn edited(form: &Form, stored: &Work, fields: &[Field]) -> Result<Work> {
+    let (request, mut work) = (form.request, stored.clone());
+    form.required("title");
+    form.apply(&mut work, fields);
     match request.given("iswc").map(|iswc| form.check("iswc", iswc.parse())) {
         None => work.iswc = None,
         Some(iswc) => iswc.into_iter().for_each(|iswc| work.prefer_iswc(iswc, IswcSource::Typed)),
     }
-    if request.get("titles") != other_titles(work) {
+    if request.get("titles") != other_titles(stored) {
         let title = |typed: &str| {
-            work.titles
-                .iter()
-                .find(|known| known.title == typed)
-                .cloned()
-                .unwrap_or(Title { title: typed.to_owned(), ..Title::default() })
+            let known = stored.titles.iter().find(|known| known.title == typed);
+            known.cloned().unwrap_or(Title { title: typed.to_owned(), ..Title::default() })
         };
         work.titles =
             request.get("titles").split('|').map(str::trim).filter(|typed| !typed.is_empty()).map(title).collect();
     }
-    let contribution = |place: usize| {
-        let (old, field) = (work.writers.get(place).cloned().unwrap_or_default(), |name: &str| {
-            request.given(&format!("{name}{place}"))
-        });
-        let party = |known: Option<&std::sync::Arc<Party>>, kind, typed: &str| {
-            known.filter(|known| known.full_name() == typed).cloned().unwrap_or_else(|| Party::mention(kind, typed))
-        };
-        Some(Contribution {
-            writer: party(Some(&old.writer), PartyKind::Writer, field("writer")?),
-            publisher: field("publisher").map(|typed| party(old.publisher.as_ref(), PartyKind::Publisher, typed)),
-            share: field("share")
-                .and_then(|share| form.check(&format!("share{place}"), share.replace(',', ".").parse())),
-            role: field("role").and_then(|role| role.parse().ok()),
-            controlled: field("controlled") != Some("no"),
-            ..old
-        })
-    };
-    if !work.fixed_chains {
-        work.writers = (0..work.writers.len() + SPARE_ROWS).filter_map(contribution).collect();
+    if !stored.fixed_chains {
+        work.writers = writers::read(form, stored);
     }
-    Ok(())
+    work.recordings = recordings::read(form, stored);
+    form.finish().map(|()| work)
 }

@@ -1,13 +1,13 @@
 //! The list of works.
 
-use maud::html;
+use maud::{Markup, html};
 
 use super::Site;
 use super::http::{Reply, Request};
-use super::layout::{badge, encoded, maybe, options, table, work_link};
+use super::layout::{badge, encoded, maybe, options, table, work_path};
 use crate::error::Result;
-use crate::ledger::{Verdict, WorkFilter, society_name};
-use crate::model::State;
+use crate::ledger::{Verdict, WorkFilter, WorkLine, society_name};
+use crate::model::{FolderLayout, Recipient, State};
 
 const PAGE: u32 = 50;
 
@@ -29,16 +29,8 @@ pub fn page(site: &Site, request: &Request) -> Result<Reply> {
     let verdicts = Verdict::ALL.iter().map(|verdict| (verdict.to_string(), format!("due: {}", verdict.in_words())));
     let others = [("no_iswc", "without an ISWC"), ("removed", "removed")]
         .map(|(value, label)| (value.to_owned(), label.to_owned()));
-    let rows = html! { @for line in &lines { tr {
-        td { (work_link(&line.work_number)) }
-        td { strong { (line.title) } }
-        td { (line.writers) }
-        td.code { (maybe(line.iswc)) }
-        td { div.legend {
-            @for (society, state) in &line.states { span { span.quiet { (society_name(society)) } " " (badge(state)) } }
-            @for (recipient, verdict) in &line.due { span { span.quiet { "for " (society_name(recipient)) } " " (badge(verdict)) } }
-        } }
-    } } };
+    let columns: Vec<_> =
+        recipients.iter().map(|it| &it.settings).filter(|it| it.layout != Some(FolderLayout::Inbox)).collect();
     let same_search =
         format!("/works?q={}&to={}&state={}", encoded(request.get("q")), encoded(request.get("to")), encoded(show));
     Ok(Reply::page(
@@ -54,7 +46,7 @@ pub fn page(site: &Site, request: &Request) -> Result<Reply> {
             }
             section.card {
                 @if lines.is_empty() { p.quiet { "No work was found. " a href="/import" { "Import a catalogue" } ", or change the search." } }
-                @else { (table(&["Number", "Title", "Writers", "ISWC", "Where it stands"], rows)) }
+                @else { (work_table(&lines, &columns)) }
             }
             p.actions {
                 @if filter.after > 0 { a.button href=(same_search) { "First page" } }
@@ -62,4 +54,27 @@ pub fn page(site: &Site, request: &Request) -> Result<Reply> {
             }
         },
     ))
+}
+
+fn work_table(lines: &[WorkLine], recipients: &[&Recipient]) -> Markup {
+    // A society that answers for a hub stands in the hub's column, unless it is a recipient itself.
+    let column_of = |society: &str| {
+        let own = recipients.iter().position(|it| it.code == society);
+        own.or_else(|| recipients.iter().position(|it| it.is_answered_by(society))).unwrap_or(recipients.len())
+    };
+    let has_others = lines.iter().flat_map(|line| line.states.keys()).any(|it| column_of(it) == recipients.len());
+    let names: Vec<_> = recipients.iter().map(|it| it.name.as_str()).chain(has_others.then_some("Others")).collect();
+    let rows = html! { @for line in lines { tr {
+        td.code.nowrap { (line.work_number) }
+        td { a href=(work_path(&line.work_number)) { strong { (line.title) } } p.quiet { (line.writers) } }
+        td.code { (maybe(line.iswc)) }
+        @for column in 0..names.len() { td {
+            @let code = recipients.get(column).map_or("", |it| it.code.as_str());
+            @for (society, state) in line.states.iter().filter(|(society, _)| column_of(society) == column) {
+                p.nowrap { (badge(state)) @if society != code { " " span.quiet { (society_name(society)) } } }
+            }
+            @if let Some(verdict) = line.due.get(code) { p { (badge(verdict)) } }
+        } }
+    } } };
+    table(&[&["Number", "Title and writers", "ISWC"], &names[..]].concat(), rows)
 }

@@ -135,7 +135,10 @@ fn a_work_goes_from_a_spreadsheet_to_its_retraction() -> Result {
     let desk = Desk::harbor()?;
     desk.ok("recipient add PRS --cwr 3.0")?;
     let (console, browser) = (Console::start(&desk, "")?, Browser::start(&desk, &program)?);
-    browser.call("POST", "/url", &format!(r#"{{"url":"http://{}{}"}}"#, console.address, console.entrance))?;
+    // The link is clicked on a page that is not the console's, as it would be in a mail.
+    desk.write("mail.html", format!("<main><a href='http://{}{}'>Open</a></main>", console.address, console.entrance))?;
+    browser.call("POST", "/url", &format!(r#"{{"url":"file://{}/mail.html"}}"#, desk.folder.display()))?;
+    browser.press("Open")?;
     browser.sees("Start here")?;
 
     desk.write("works.csv", [HEADINGS, &row("HBR-000001", "Low Tide", 100), &row("HBR-000002", "Angel", 70)].concat())?;
@@ -163,10 +166,11 @@ fn a_work_goes_from_a_spreadsheet_to_its_retraction() -> Result {
     assert_eq!(states(&desk)?, ["payable,1", "rejected,1"]);
     browser.go_to("Overview")?;
     browser.press("HBR-000002")?;
-    browser.sees("with RJ")?;
+    browser.sees("rejected (RJ)")?;
 
     browser.go_to("Works")?;
-    browser.press("HBR-000001")?;
+    browser.press("Low Tide")?;
+    browser.click("//summary[starts-with(., 'Retract')]")?;
     browser.click("//select[@name = 'reason']/option[@value = 'NW']")?;
     browser.press("Retract")?;
     browser.find("//*[@role = 'status']")?;

@@ -20,6 +20,12 @@ impl Running {
         Ok(Self { output: BufReader::new(child.stdout.take().ok_or("there is no output")?), child })
     }
 
+    /// Asks it to stop, and gives its exit status.
+    pub fn stop(&mut self) -> Result<Option<i32>> {
+        crate::society::terminate(self.child.id())?;
+        Ok(self.child.wait()?.code())
+    }
+
     /// Waits for a line that has these words, and gives the rest of it.
     pub fn printed_after(&mut self, words: &str) -> Result<String> {
         let mut lines = self.output.by_ref().lines().map_while(std::io::Result::ok);
@@ -39,7 +45,7 @@ pub struct Console {
     pub address: String,
     /// The path and query of the link that it printed.
     pub entrance: String,
-    _server: Running,
+    pub server: Running,
 }
 
 impl Console {
@@ -48,7 +54,7 @@ impl Console {
         let mut server = Running::start(command.env("TMPDIR", &desk.folder))?;
         let link = server.printed_after("Open http://")?;
         let (address, entrance) = link.split_at(link.find('/').ok_or("the link has no path")?);
-        Ok(Self { address: address.to_owned(), entrance: entrance.to_owned(), _server: server })
+        Ok(Self { address: address.to_owned(), entrance: entrance.to_owned(), server })
     }
 }
 
@@ -66,14 +72,16 @@ impl Response {
     }
 }
 
-/// Sends a request such as `GET /works`. `Host` is the address, unless the headers name another.
+/// Sends a request such as `GET /works`. `Host` and `Content-Length` are added, unless the headers have them.
 pub fn request(address: &str, line: &str, headers: &[(&str, &str)], body: &str) -> Result<Response> {
-    let host = [("Host", address)].into_iter().filter(|_| headers.iter().all(|(name, _)| *name != "Host"));
+    let length = body.len().to_string();
+    let usual = [("Host", address), ("Content-Length", &length)];
+    let usual = usual.into_iter().filter(|(usual, _)| headers.iter().all(|(name, _)| name != usual));
     let headers: String =
-        host.chain(headers.iter().copied()).map(|(name, value)| format!("{name}: {value}\r\n")).collect();
+        usual.chain(headers.iter().copied()).map(|(name, value)| format!("{name}: {value}\r\n")).collect();
     let mut stream = TcpStream::connect(address)?;
     stream.set_read_timeout(Some(Duration::from_secs(120)))?;
-    stream.write_all(format!("{line} HTTP/1.1\r\n{headers}Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
+    stream.write_all(format!("{line} HTTP/1.1\r\n{headers}\r\n{body}").as_bytes())?;
 
     let mut reader = BufReader::new(stream);
     let mut lines = reader.by_ref().lines().map_while(std::io::Result::ok).take_while(|line| !line.is_empty());

@@ -1,41 +1,22 @@
 //! Whom the web console lets in, and how it shows what users typed.
 
-use crate::console::{Console, Response, request};
+use crate::console::{Response, Running, request};
 use crate::society::{self, HEADINGS};
 use crate::support::{Desk, Result};
+use crate::visitor::Visitor;
 
 const TITLE: &str = "<script>alert(1)</script>";
 const NEW_TITLE: &str = "title=Low+Tide&writer0=Noor+Vale&share0=100&role0=CA&controlled0=yes";
 const EDIT: &str = "/works/HBR-000001/edit";
 
-/// Somebody who has opened the console's link, on a ledger with one work.
-struct Visitor {
-    console: Console,
-    cookie: String,
-    origin: String,
-    desk: Desk,
-}
-
 impl Visitor {
+    /// On a ledger with one work.
     fn new(options: &str) -> Result<Self> {
         let desk = Desk::harbor()?;
         desk.ok("recipient add PRS --cwr 3.0")?;
         desk.write("works.csv", format!("{HEADINGS}{}", society::row("HBR-000001", TITLE, 100)))?;
         desk.ok("import works.csv")?;
-        let console = Console::start(&desk, options)?;
-        let welcome = request(&console.address, &format!("GET {}", console.entrance), &[], "")?;
-        let cookie = welcome.header("set-cookie").split(';').next().unwrap_or("").to_owned();
-        Ok(Self { origin: format!("http://{}", console.address), console, cookie, desk })
-    }
-
-    fn get(&self, path: &str, headers: &[(&str, &str)]) -> Result<Response> {
-        request(&self.console.address, &format!("GET {path}"), headers, "")
-    }
-
-    fn page(&self, path: &str) -> Result<String> {
-        let response = self.get(path, &[("Cookie", &self.cookie)])?;
-        assert_eq!(response.status, 200, "{path}\n{}", response.body);
-        Ok(response.body)
+        Self::at(desk, options)
     }
 
     /// The work's form as it is now, with a new title.
@@ -63,7 +44,8 @@ impl Visitor {
 fn the_link_becomes_a_cookie_that_scripts_and_other_sites_cannot_use() -> Result {
     let visitor = Visitor::new("")?;
     let welcome = visitor.get(&visitor.console.entrance, &[])?;
-    assert_eq!((welcome.status, welcome.header("location")), (303, "/"));
+    // After a redirect, a browser that came from another site would hold the cookie back.
+    assert!(welcome.status == 200 && welcome.body.contains(r#"content="0; url=/""#), "{welcome:?}");
     assert!(["; HttpOnly", "; SameSite=Strict"].iter().all(|flag| welcome.header("set-cookie").contains(flag)));
     let page = visitor.get("/", &[("Cookie", &visitor.cookie)])?;
     assert!(page.body.contains("Harbor Songs"));
@@ -162,5 +144,47 @@ fn every_page_of_the_menu_opens() -> Result {
     for path in paths.into_iter().chain(forms) {
         assert!(visitor.page(path)?.contains("<h1>"), "{path}");
     }
+    Ok(())
+}
+
+#[test]
+fn too_large_an_upload_or_form_is_refused() -> Result {
+    let visitor = Visitor::new("")?;
+    let kinds = [("multipart/form-data; boundary=b", "1073741825"), ("application/x-www-form-urlencoded", "1048577")];
+    for (kind, length) in kinds {
+        let own = [("Cookie", visitor.cookie.as_str()), ("Origin", &visitor.origin)];
+        let headers = [own, [("Content-Type", kind), ("Content-Length", length)]].concat();
+        assert_eq!(request(&visitor.console.address, "POST /import", &headers, "")?.status, 413);
+    }
+    Ok(())
+}
+
+#[test]
+fn behind_a_proxy_the_public_address_is_the_consoles_own() -> Result {
+    let desk = Desk::harbor()?;
+    desk.exits(1, "serve --listen 127.0.0.1:0 --public-url http://ledger.example")?;
+    let address = std::net::TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
+    let mut command = desk.command(&format!("serve --listen {address} --public-url https://ledger.example"));
+    let mut server = Running::start(command.env("TMPDIR", &desk.folder))?;
+    let (entrance, host) = (server.printed_after("Open https://ledger.example")?, ("Host", "ledger.example"));
+    let welcome = request(&address, &format!("GET {entrance}"), &[host], "")?;
+    let (cookie, flags) = welcome.header("set-cookie").split_once(';').ok_or("there is no cookie")?;
+    assert!(flags.contains("Secure"));
+    for (origin, status) in [("https://other.example", 403), ("https://ledger.example", 303)] {
+        let form = ("Content-Type", "application/x-www-form-urlencoded");
+        let headers = [host, ("Cookie", cookie), ("Origin", origin), form];
+        assert_eq!(request(&address, "POST /new/writer", &headers, "name=Vale")?.status, status);
+    }
+    Ok(())
+}
+
+#[test]
+fn stopping_the_console_clears_its_uploads_away() -> Result {
+    let mut visitor = Visitor::new("")?;
+    visitor.upload("more.csv", "title,writer_last_name,writer_share\nEbb,Vale,100")?;
+    let scratch = |desk: &Desk| society::names(desk, ".").map(|names| names.iter().any(|it| it.starts_with(".tmp")));
+    assert!(scratch(&visitor.desk)?);
+    assert_eq!(visitor.console.server.stop()?, Some(0));
+    assert!(!scratch(&visitor.desk)?);
     Ok(())
 }
