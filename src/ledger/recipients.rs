@@ -81,6 +81,9 @@ impl Session<'_> {
             .filter(|old| wording(&old.settings) == wording(&settings))
             .map_or(-1, |old| old.evaluated_through);
         let id = old.as_ref().map_or_else(|| self.db.unused_id(Entity::Recipient), |old| Ok(old.id))?;
+        let has_other_answerers = old.as_ref().is_some_and(|old| {
+            (&old.settings.answered_by, old.settings.file_code) != (&settings.answered_by, settings.file_code)
+        });
         let change = self.change_to(
             Entity::Recipient,
             id,
@@ -98,6 +101,11 @@ impl Session<'_> {
         }
         self.db.insert_changes(vec![change])?;
         self.recipients = self.db.recipients()?;
+        if has_other_answerers {
+            // The states depend on who must answer.
+            let all = self.db.works_touched_after(-1)?;
+            self.settle(&all)?;
+        }
         Ok(id)
     }
 

@@ -87,8 +87,7 @@ impl Session<'_> {
         if entity != Entity::Work {
             return Ok(());
         }
-        let items = self.db.all_items_of(ids)?;
-        self.verify_states(ids, &items, verified)?;
+        let items = Items { from_answers: self.verify_states(ids, verified)?, stored: self.db.all_items_of(ids)? };
         self.for_works("Verifying works", ids, |session, works| {
             for stored in &works {
                 for term in search_terms(&stored.work) {
@@ -107,7 +106,8 @@ impl Session<'_> {
         Ok(self.db.numbers_of(&[work])?.pop().map(|number| number.to_string()).unwrap_or_default())
     }
 
-    fn verify_states(&mut self, ids: &[Id], items: &[Item], verified: &mut Verified) -> Result<()> {
+    /// Gives the items that follow from the answers.
+    fn verify_states(&mut self, ids: &[Id], verified: &mut Verified) -> Result<Vec<Item>> {
         let ((expected, expected_items), stored) = (self.fold(ids)?, self.db.registrations_of(ids)?);
         *verified.checked.entry("registration".to_owned()).or_default() += stored.len() as u64;
         let missing = expected.iter().find(|it| !stored.contains(it));
@@ -118,12 +118,7 @@ impl Session<'_> {
                 odd.society
             ));
         }
-        let listed: BTreeSet<_> = items.iter().map(|it| (it.work_id, it.recipient_id, it.kind)).collect();
-        for lost in expected_items.iter().filter(|it| !listed.contains(&(it.work_id, it.recipient_id, it.kind))) {
-            let number = self.number_of(lost.work_id.unwrap_or(0))?;
-            verified.problem(format!("the worklist lacks an item of work {number}: {}", lost.cause));
-        }
-        Ok(())
+        Ok(expected_items)
     }
 
     fn verify_shares(&mut self, works: &[StoredWork], verified: &mut Verified) -> Result<()> {
@@ -147,7 +142,7 @@ impl Session<'_> {
         &mut self,
         recipient: StoredRecipient,
         works: &[StoredWork],
-        items: &[Item],
+        items: &Items,
         verified: &mut Verified,
     ) -> Result<()> {
         let (id, label) = (recipient.id, recipient.settings.label());
@@ -158,8 +153,18 @@ impl Session<'_> {
         }
         let dues = self.db.dues_of(&settled)?.into_iter().filter(|(_, to, _)| *to == id);
         let dues: BTreeMap<Id, Verdict> = dues.map(|(work, _, verdict)| (work, verdict)).collect();
-        let items = items.iter().filter(|it| it.recipient_id == Some(id));
-        let listed: BTreeSet<_> = items.map(|it| (it.work_id, it.kind)).collect();
+        let stored_items = items.stored.iter().filter(|it| it.recipient_id == Some(id));
+        let listed: BTreeSet<_> = stored_items.map(|it| (it.work_id, it.kind)).collect();
+        for item in items.from_answers.iter().filter(|it| it.recipient_id == Some(id)) {
+            let work = item.work_id.unwrap_or(0);
+            if settled.binary_search(&work).is_ok() && !listed.contains(&(item.work_id, item.kind)) {
+                verified.problem(format!(
+                    "the worklist lacks an item of work {}: {}",
+                    self.number_of(work)?,
+                    item.cause
+                ));
+            }
+        }
         let judgements = self.judge(&Audience::new(recipient, self.today)?, works)?;
         for (stored, judgement) in works.iter().zip(judgements) {
             if settled.binary_search(&stored.id).is_err() {
@@ -179,6 +184,12 @@ impl Session<'_> {
         }
         Ok(())
     }
+}
+
+/// The worklist's items for a batch of works.
+struct Items {
+    stored: Vec<Item>,
+    from_answers: Vec<Item>,
 }
 
 const NEEDING_A_PERSON: [(Verdict, ItemKind); 3] = [

@@ -43,7 +43,11 @@ pub fn report(site: &Site, name: &str, request: &Request) -> Result<Reply> {
         site,
         (&title(name), "/reports"),
         controls,
-        Some(&Query { sql: &site.ledger.report_sql(&report)?, parameters: &parameters, time_limit: TIME_LIMIT }),
+        Some(&Query {
+            sql: &site.ledger.report_sql(&report)?,
+            parameters: &report.parameters(&parameters)?,
+            time_limit: TIME_LIMIT,
+        }),
         request,
     )
 }

@@ -167,6 +167,7 @@ fn answer(view: &AnswerView, path: &str) -> Markup {
             @if view.earlier_version_stands { " · an earlier version was accepted" }
             @if view.matched_by_number_only { " · matched by its work number alone" }
         }
+        @for remark in &view.remarks { p.quiet { (capitalised(remark)) } }
         @for it in &view.messages { blockquote { (it.message.text) @if let Some(record) = &it.record { pre { (record) } } } }
         @if !view.changes.is_empty() {
             (table(&["Change", "We sent", "They have", ""], changes))

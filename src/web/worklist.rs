@@ -94,6 +94,8 @@ fn remedy(task: &Task, place: Place) -> Markup {
         ItemKind::Expiring => { a.button href={ "/agreements/" (subject) } { "Open" } }
         ItemKind::Delivery if task.subject.parse::<i64>().is_ok() => { (button("Try again", "/worklist", &[("action", "retry"), ("item", &task.subject)])) }
         ItemKind::ImportWarning => { (button("Dismiss", "/worklist", &[("action", "dismiss"), ("item", &task.item), ("listed", if place == Place::Worklist { "yes" } else { "" })])) }
+        ItemKind::Unmatched => { a.button href={ "/reports/unmatched-answers?file=" (subject) } { "Show them" } }
+        ItemKind::Unanswered => { a.button href={ "/reports/unanswered-works?file=" (subject) } { "Show them" } }
         _ if place == Place::Work => {}
         _ => { a.button href=(if task.work_number.is_some() { &on_work } else { &on_file }) { "Open" } }
     } }
@@ -105,7 +107,7 @@ pub fn page(site: &Site, request: &Request) -> Result<Reply> {
     let body = html! {
         @if kind.is_some() { p { a href="/worklist" { "Show every kind" } } }
         @if tasks.is_empty() { p.card.quiet { "Nothing needs a person." } }
-        @if tasks.len() == MOST_SHOWN { p.quiet { "There are more than these " (MOST_SHOWN) " items. The overview counts them all." } }
+        @if tasks.len() == MOST_SHOWN { p.quiet { "These are the " (MOST_SHOWN) " most pressing items. The overview counts them all." } }
         @for alike in tasks.chunk_by(|a, b| a.kind == b.kind) { section.card {
             h3 { (alike[0].kind.in_words()) }
             @for row in rows(alike, Place::Worklist) { (row) }

@@ -31,8 +31,7 @@ fn what_the_form_does_not_show_stays_with_its_writer() -> Result {
     let mut work: serde_json::Value = serde_json::from_str(&visitor.desk.ok("work show W1 --json")?)?;
     work["writers"][0]["work_for_hire"] = true.into();
     visitor.desk.write("edited.json", work.to_string())?;
-    let mut edit = visitor.desk.command("work edit W1 --editor");
-    assert!(edit.env("VISUAL", "cp edited.json").env("EDITOR", "cp edited.json").output()?.status.success());
+    visitor.desk.ok("work edit W1 --from-json edited.json")?;
     let splits = "SELECT p.name, c.share, c.mr_share, c.work_for_hire FROM contributions c
         JOIN parties p ON p.id = c.writer_id ORDER BY c.position";
 
