@@ -1,5 +1,8 @@
 //! Shows findings with their places marked. Repeats of one fault are grouped, so that a large file stays readable.
 
+use std::collections::HashMap;
+use std::hash::Hash;
+
 use unicode_width::UnicodeWidthStr;
 
 use super::Console;
@@ -7,6 +10,8 @@ use crate::model::Finding;
 
 /// How many findings of one kind are spelt out.
 const SPELT_OUT: usize = 3;
+/// How many of the others have their line or work named.
+const PLACES_LISTED: usize = 8;
 
 /// Findings are of one kind if they break one rule; or, without a rule, if they differ only in what they quote.
 fn kind(finding: &Finding) -> (Option<&String>, Option<&String>, String) {
@@ -19,32 +24,47 @@ fn kind(finding: &Finding) -> (Option<&String>, Option<&String>, String) {
     )
 }
 
-pub fn show(findings: &[Finding], console: &mut Console) {
-    let (mut places, mut groups) = (std::collections::HashMap::new(), Vec::<Vec<&Finding>>::new());
-    for finding in findings.iter().filter(|_| !console.json) {
-        let place = *places.entry(kind(finding)).or_insert_with(|| (groups.push(Vec::new()), groups.len() - 1).1);
-        groups[place].push(finding);
+/// The items in groups with equal keys, in the order in which each key first appears.
+fn grouped<T, K: Eq + Hash>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+    let (mut places, mut groups) = (HashMap::new(), Vec::<Vec<T>>::new());
+    for item in items {
+        let place = *places.entry(key(&item)).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[place].push(item);
     }
-    for group in groups {
+    groups
+}
+
+pub fn show(findings: &[Finding], console: &mut Console) {
+    if console.json {
+        return;
+    }
+    for group in grouped(findings, |finding| kind(finding)) {
         // Every faulty cell of a spreadsheet has to be mended, so each is named.
         let is_listed = group[0].is_error() && group[0].source.is_none() && group[0].line.is_some();
+        // One remark, such as a name's new spelling, may be made of many works. It is spelt out once.
+        let remarks = grouped(group, |&finding| (finding.line, &finding.field, &finding.value, &finding.message));
         let (spelt_out, rest) =
-            group.split_at(if is_listed || group.len() <= SPELT_OUT + 1 { group.len() } else { SPELT_OUT });
-        spelt_out.iter().for_each(|finding| spell_out(finding, console));
-        if !rest.is_empty() {
-            let place = |finding: &&Finding| finding.line.map(|line| format!("line {line}")).or(finding.work.clone());
-            let places: Vec<_> = rest.iter().take(8).filter_map(place).collect();
-            console.aside(
-                "  ",
-                format_args!(
-                    "… and {} more like this: {}{}",
-                    rest.len(),
-                    places.join(", "),
-                    if rest.len() > 8 { " …" } else { "" }
-                ),
-            );
+            remarks.split_at(if is_listed || remarks.len() <= SPELT_OUT + 1 { remarks.len() } else { SPELT_OUT });
+        for remark in spelt_out {
+            spell_out(remark[0], console);
+            list_places("with the same", &remark[1..], console);
         }
+        list_places("like this", &rest.concat(), console);
     }
+}
+
+fn list_places(likeness: &str, findings: &[&Finding], console: &mut Console) {
+    if findings.is_empty() {
+        return;
+    }
+    let place = |finding: &&Finding| finding.line.map(|line| format!("line {line}")).or(finding.work.clone());
+    let places: Vec<_> = findings.iter().take(PLACES_LISTED).filter_map(place).collect();
+    let colon = if places.is_empty() { "" } else { ": " };
+    let more = if findings.len() > PLACES_LISTED { " …" } else { "" };
+    console.aside("  ", format_args!("… and {} more {likeness}{colon}{}{more}", findings.len(), places.join(", ")));
 }
 
 fn spell_out(finding: &Finding, console: &mut Console) {

@@ -7,6 +7,7 @@ use clap::Args;
 
 use super::import::SheetOptions;
 use super::{Console, Exit, findings};
+use crate::cwr::check::{STATUSES, Scope};
 use crate::error::{Error, Result};
 use crate::ledger::{answer_file, check_paths, convert_file, pinned_clock};
 use crate::model::text::count;
@@ -21,17 +22,24 @@ pub struct Check {
     /// Also apply the rules that only this society has
     #[arg(long = "for", value_name = "CODE")]
     society: Option<String>,
-    /// List every printed rule, as enforced or as not decidable
+    /// List every printed rule, as enforced, warning only or not decidable
     #[arg(long, conflicts_with = "files")]
     rules: bool,
     #[command(flatten)]
     sheet: SheetOptions,
 }
 
-/// Whose rules a recipient applies: as the ledger has it, if there is one, or else as its profile does.
-fn rules_of(name: &str, console: &Console) -> Result<Vec<SocietyCode>> {
-    let known = console.ledger().and_then(|ledger| ledger.recipient(name)).map(|(settings, _)| settings);
-    Ok(known.or_else(|_| Recipient::code_of(name).map(|code| Recipient::from_profile(&code)))?.rules.0)
+/// A recipient's settings: as the ledger has them, if there is one, or else as a society's profile does.
+fn settings_of(name: &str, console: &Console) -> Result<Recipient> {
+    if let Ok((settings, _)) = console.ledger().and_then(|ledger| ledger.recipient(name)) {
+        return Ok(settings);
+    }
+    // Any few letters could be a partner's code, so a mistyped name would pass for one with no rules.
+    match Recipient::code_of(name) {
+        Ok(code) if code.parse::<u32>().is_ok() => Ok(Recipient::from_profile(&code)),
+        _ => Err(Error::refused(format_args!("'{name}' is neither a society nor one of the ledger's recipients"))
+            .with_hint("give a society's CISAC code or name, such as 052 or PRS")),
+    }
 }
 
 pub fn check(Check { files, society, rules, sheet }: Check, console: &mut Console) -> Result<Exit> {
@@ -50,13 +58,10 @@ pub fn check(Check { files, society, rules, sheet }: Check, console: &mut Consol
             out.table(&["version", "rule", "severity", "standing", "what it asks"], rules.iter().map(row))
         });
     }
+    let scope = society.as_ref().map(|name| settings_of(name, console)).transpose()?.map(Scope::of);
     let checked = match files.is_empty() {
         true => console.ledger()?.check_catalogue(society.as_deref())?,
-        false => check_paths(
-            &files,
-            &society.map(|name| rules_of(&name, console)).transpose()?.unwrap_or_default(),
-            &sheet.read()?,
-        )?,
+        false => check_paths(&files, &scope.unwrap_or_default(), &sheet.read()?)?,
     };
     console.result(&checked, |out| {
         checked.iter().try_for_each(|it| {
@@ -81,10 +86,24 @@ pub struct Convert {
     /// The file to write
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
+    /// The society that it is for, or 000 for several. By default the new file's name says, or else the old one's
+    #[arg(long, value_name = "CODE")]
+    to: Option<SocietyCode>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
 }
 
-pub fn convert(Convert { file, format, out: path }: Convert, console: &mut Console) -> Result<Exit> {
-    let converted = convert_file(&file, format.parse::<Version>().ok(), &path)?;
+pub fn convert(Convert { file, format, out: path, to, force }: Convert, console: &mut Console) -> Result<Exit> {
+    if path.canonicalize().is_ok_and(|new| file.canonicalize().is_ok_and(|old| old == new)) {
+        return Err(Error::refused(format_args!("{} is the file being converted", path.display()))
+            .with_hint("name another file, since a conversion may leave things out"));
+    }
+    if path.exists() && !force {
+        return Err(Error::refused(format_args!("{} exists", path.display()))
+            .with_hint("name another file, or add --force to replace it"));
+    }
+    let converted = convert_file(&file, format.parse::<Version>().ok(), to, &path)?;
     findings::show(&converted.findings.kept, console);
     console.result(&converted, |out| {
         out.line(format_args!(
@@ -113,7 +132,7 @@ pub struct Answer {
     /// The final status of every valid transaction, in place of the usual one
     #[arg(long, value_name = "CODE")]
     status: Option<String>,
-    /// Also apply the rules that only this society has
+    /// Also apply the rules that only this society has, and answer NP for works outside its territories
     #[arg(long)]
     strict: bool,
     /// A sub-publisher's IPI name number, which a 2.x header needs
@@ -125,8 +144,10 @@ pub fn answer(
     Answer { file, sender, out: folder, status, strict, ipi }: Answer,
     console: &mut Console,
 ) -> Result<Exit> {
-    if status.as_ref().is_some_and(|code| code.len() != 2 || !code.bytes().all(|byte| byte.is_ascii_alphabetic())) {
-        return Err(Error::refused("a status is two letters, such as AS, CO or RJ"));
+    let status = status.map(|code| code.to_ascii_uppercase());
+    if let Some(code) = status.as_ref().filter(|code| !STATUSES.split(' ').any(|known| known == *code)) {
+        return Err(Error::refused(format_args!("'{code}' is not a status of CWR"))
+            .with_hint(format_args!("give one of {}", STATUSES.replace(' ', ", "))));
     }
     let options = cwr::answer::Options {
         sender: Recipient::code_of(&sender)?.parse()?,
@@ -136,8 +157,8 @@ pub fn answer(
                 .map(|owner| owner.ipi)
         }),
         now: pinned_clock()?.unwrap_or_else(chrono::Utc::now).naive_utc(),
-        societies: if strict { rules_of(&sender, console)? } else { Vec::new() },
-        status: status.map(|code| code.to_ascii_uppercase()),
+        scope: if strict { Scope::of(settings_of(&sender, console)?) } else { Scope::default() },
+        status,
     };
     let answered = answer_file(&file, &options, &folder)?;
     console.result(&answered, |out| {

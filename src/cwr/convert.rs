@@ -1,18 +1,33 @@
-//! Converts a submission between the versions of CWR and JSON.
+//! Converts a file between the versions of CWR and JSON.
 
-use std::collections::BTreeMap;
+mod source;
+mod verbatim;
+
+use std::collections::{BTreeMap, HashSet};
 use std::io::{BufRead, Write};
 
-use chrono::NaiveDateTime;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::check::{Context, check_transaction};
-use super::mapping::{Target, read_work, write_licence, write_retraction, write_work};
-use super::{Charset, Field, FileName, Header, Reader, RecordType, Version, Writer};
+use super::mapping::{Rendered, Target, write_retraction, write_work};
+use super::{Charset, FileName, Header, Record, RecordType, Version, Writer};
 use crate::error::{Error, Result};
-use crate::json_stream::{self, Event};
-use crate::model::code::RetractionReason;
-use crate::model::{Finding, Findings, IpiNameNumber, SenderCode, Severity, SocietyCode, Work};
+use crate::model::{Finding, Findings, SocietyCode, Work, WorkNumber};
+pub use source::looks_like_cwr_json;
+use source::{Item, Sender};
+
+/// How many different notes are counted.
+const MOST_NOTES: usize = 1_000;
+
+/// What to convert to.
+pub struct Conversion<'a> {
+    /// Absent for JSON.
+    pub version: Option<Version>,
+    pub old_name: &'a str,
+    pub new_name: &'a str,
+    /// The society that the new file is for, where its name is not to decide. Code 000 stands for several.
+    pub recipient: Option<SocietyCode>,
+}
 
 /// What a conversion could and could not carry over.
 #[derive(Debug, Default, Serialize)]
@@ -25,202 +40,181 @@ pub struct Converted {
     pub findings: Findings,
 }
 
-/// The part of the JSON form that stands for the header.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Sender {
-    name: String,
-    ipi: Option<IpiNameNumber>,
-    code: Option<SenderCode>,
-    created: NaiveDateTime,
-    recipient: Option<SocietyCode>,
-    #[serde(default)]
-    charset: Option<Charset>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Item {
-    /// WRK, NWR, REV, DRW or LIC.
-    #[serde(rename = "type")]
-    kind: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    reason: Option<RetractionReason>,
-    work: Work,
-}
-
-/// Whether a JSON file's first bytes are those of our form of a submission.
-pub fn looks_like_cwr_json(start: &[u8]) -> bool {
-    memchr::memmem::find(start, b"\"cwr_sender\"").is_some()
-}
-
-type Each<'a> = &'a mut dyn FnMut(&Sender, Item, &mut Converted) -> Result<()>;
-
-/// Converts the file that `open` reads, to `version` or else to JSON. `names` are the old file's and the new one's.
+/// Converts the file that `open` reads.
 pub fn convert<R: BufRead>(
     open: &dyn Fn() -> Result<R>,
-    names: [&str; 2],
-    version: Option<Version>,
-    mut output: impl Write,
+    conversion: &Conversion,
+    output: impl Write,
 ) -> Result<Converted> {
-    let Some(version) = version else {
-        let mut separator = None;
-        let converted = read(open()?, names[0], &mut |sender, item, converted| {
-            match separator.replace(",\n") {
-                None => write!(output, "{{\"cwr_sender\": {},\n\"transactions\": [\n", serde_json::to_string(sender)?)?,
-                Some(separator) => output.write_all(separator.as_bytes())?,
-            }
-            converted.transactions += 1;
-            Ok(serde_json::to_writer(&mut output, &item)?)
-        })?;
-        output.write_all(b"\n]}\n")?;
-        return converted.unless_empty();
+    let converted = match conversion.version {
+        None => to_json(open()?, conversion.old_name, output)?,
+        Some(version) => to_cwr(open, conversion, version, output)?,
     };
-    // Each type has one group, so the file is read once for each.
-    let kinds: &[RecordType] =
-        if version.is_v2() { &[RecordType::Nwr, RecordType::Rev] } else { &[RecordType::Wrk, RecordType::Drw] };
-    let (mut output, mut writer, mut converted) = (Some(output), None, Converted::default());
-    for &pass in kinds {
-        let is_first = pass == kinds[0];
-        let read = read(open()?, names[0], &mut |sender, item, _| {
-            let kind = match (item.kind.as_str(), version.is_v2()) {
-                ("REV", true) => RecordType::Rev,
-                ("WRK" | "NWR" | "REV", _) => kinds[0],
-                (other, _) => RecordType::from_code(other).unwrap_or(RecordType::Hdr),
-            };
-            if if kinds.contains(&kind) { kind != pass } else { !is_first } {
-                return Ok(());
-            }
-            let mut target = Target { recipient: sender.recipient, ..Target::new(version, sender.created.date()) };
-            if let Some(charset) = sender.charset.filter(|charset| *charset > Charset::Latin1) {
-                target.encoding.charset = if charset.is_writable() { charset } else { Charset::Utf8 };
-            }
-            if let Some(mut records) = converted.render(item, kind, &target) {
-                if let Some(output) = output.take() {
-                    writer = Some(Writer::new(output, header(sender, names[1], &target))?);
-                }
-                writer.iter_mut().try_for_each(|writer| writer.write(&mut records).map(drop))?;
-            }
-            Ok(())
-        })?;
-        if is_first {
-            converted.skipped += read.skipped;
-            converted.findings.extend(read.findings.kept);
-        }
+    if converted.transactions == 0 {
+        let error = Error::refused("the file has no transaction that the target can hold");
+        return Err(error.with_findings(converted.findings.kept));
     }
-    writer.map(Writer::finish).transpose()?;
-    converted.unless_empty()
+    Ok(converted)
 }
 
-impl Converted {
-    fn unless_empty(self) -> Result<Self> {
-        match self.transactions {
-            0 => Err(Error::refused("the file has no transaction that the target can hold")
-                .with_findings(self.findings.kept)),
-            _ => Ok(self),
+fn to_json(input: impl BufRead, name: &str, mut output: impl Write) -> Result<Converted> {
+    let mut transactions = 0;
+    let findings = source::read(input, name, &mut |sender, item| {
+        match transactions {
+            0 => write!(output, "{{\"cwr_sender\": {},\n\"transactions\": [\n", serde_json::to_string(sender)?)?,
+            _ => output.write_all(b",\n")?,
         }
-    }
+        transactions += 1;
+        Ok(serde_json::to_writer(&mut output, &item)?)
+    })?;
+    output.write_all(b"\n]}\n")?;
+    Ok(Converted { transactions, findings, ..Converted::default() })
+}
 
-    fn render(&mut self, item: Item, kind: RecordType, target: &Target) -> Option<Vec<super::Record>> {
-        let number = item.work.number_text().to_owned();
-        let rendered = match (kind, item.reason) {
-            _ if target.version.layout(kind).is_none() || kind == RecordType::Hdr => {
-                Err(Finding::error(format_args!("CWR {} has no {} transaction", target.version, item.kind)))
+/// Each type of transaction has one group, so the file is read once for each type that it has.
+fn to_cwr<R: BufRead>(
+    open: &dyn Fn() -> Result<R>,
+    conversion: &Conversion,
+    version: Version,
+    output: impl Write,
+) -> Result<Converted> {
+    let (mut output, mut writer) = (Some(output), None);
+    let (mut converter, mut kinds, mut pass) = (Converter::default(), Vec::new(), 0);
+    while pass == 0 || pass < kinds.len() {
+        let findings = source::read(open()?, conversion.old_name, &mut |sender, item| {
+            let kind = kind_in(version, &item.kind)?;
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
             }
-            (RecordType::Drw, Some(reason)) => write_retraction(item.work, reason, target),
-            (RecordType::Lic, _) => write_licence(item.work, target),
-            _ if kind.is_registration() => write_work(item.work, kind, target),
-            _ => Err(Finding::error(format_args!("this {} transaction cannot be converted", item.kind))),
-        };
-        let context = Context::for_target(target, &[]);
-        let checked = rendered.map_err(|finding| vec![finding]).and_then(|rendered| {
-            let faults: Vec<_> =
-                check_transaction(&rendered.records, &context).into_iter().filter(Finding::is_error).collect();
-            if faults.is_empty() { Ok(rendered) } else { Err(faults) }
-        });
-        match checked {
-            Ok(rendered) => {
-                self.transactions += 1;
-                let dropped = rendered.dropped.into_iter().map(|what| format!("no place for {what}"));
-                for note in dropped.chain(rendered.notes) {
-                    if self.notes.len() < 1_000 || self.notes.contains_key(&note) {
-                        *self.notes.entry(note).or_default() += 1;
-                    }
-                }
-                Some(rendered.records)
+            if kind != kinds[pass] {
+                return Ok(());
             }
-            Err(faults) => {
-                self.skipped += 1;
-                self.findings.extend(faults.into_iter().map(|finding| finding.of_work(&number)));
-                None
+            let target = conversion.target(version, sender);
+            let Some(mut records) = converter.take(item, kind, sender, &target) else { return Ok(()) };
+            if let Some(output) = output.take() {
+                writer = Some(Writer::new(output, header(sender, conversion.new_name, &target))?);
             }
+            writer.iter_mut().try_for_each(|writer| writer.write(&mut records).map(drop))
+        })?;
+        if pass == 0 {
+            converter.converted.findings.extend(findings.kept);
         }
+        pass += 1;
+    }
+    writer.map(Writer::finish).transpose()?;
+    Ok(converter.converted)
+}
+
+/// The type that a transaction has in this version.
+fn kind_in(version: Version, code: &str) -> Result<RecordType> {
+    match RecordType::from_code(code).filter(|kind| kind.is_transaction_header()) {
+        Some(RecordType::Wrk) if version.is_v2() => Ok(RecordType::Nwr),
+        Some(RecordType::Nwr | RecordType::Rev) if !version.is_v2() => Ok(RecordType::Wrk),
+        Some(kind) => Ok(kind),
+        None => Err(Error::refused(format_args!("'{code}' is not a type of transaction"))
+            .with_hint("give its header's three letters, such as NWR or WRK")),
+    }
+}
+
+impl Conversion<'_> {
+    fn target(&self, version: Version, sender: &Sender) -> Target {
+        let recipient = match (self.recipient, FileName::parse(self.new_name)) {
+            (Some(society), _) => Some(society).filter(|society| society.number() > 0),
+            (None, Some(name)) => name.society(),
+            (None, None) => sender.recipient,
+        };
+        let mut target = Target { recipient, ..Target::new(version, sender.created.date()) };
+        if let Some(charset) = sender.charset.filter(|charset| *charset > Charset::Latin1) {
+            target.encoding.charset = if charset.is_writable() { charset } else { Charset::Utf8 };
+        }
+        target
     }
 }
 
 fn header(sender: &Sender, name: &str, target: &Target) -> Header {
-    Header::of_publisher(&sender.name, sender.ipi, sender.code, sender.created, name, target)
+    let header = Header::of_publisher(&sender.name, sender.ipi, sender.code, sender.created, name, target);
+    Header { sender_type: sender.kind.clone().unwrap_or(header.sender_type), ..header }
 }
 
-fn read(mut input: impl BufRead, name: &str, each: Each) -> Result<Converted> {
-    let mut converted = Converted::default();
-    if looks_like_cwr_json(input.fill_buf()?) {
-        let mut sender = None;
-        json_stream::read(input, &mut |event| match event {
-            Event::Member { name: "cwr_sender", value } => {
-                serde_json::from_value(value).map(|read| sender = Some(read)).map_err(Error::from)
+#[derive(Default)]
+struct Converter {
+    converted: Converted,
+    /// The works that have been written, by kind of transaction.
+    written: HashSet<(RecordType, WorkNumber)>,
+}
+
+impl Converter {
+    /// The transaction's records, unless it must be left out.
+    fn take(&mut self, item: Item, kind: RecordType, sender: &Sender, target: &Target) -> Option<Vec<Record>> {
+        let number = item.work.as_ref().and_then(|work| work.number);
+        let key = number.map(|number| (if kind.is_registration() { RecordType::Wrk } else { kind }, number));
+        let rendered = match key.is_some_and(|key| self.written.contains(&key)) {
+            true => Err(Finding::error("an earlier transaction has the same work number")
+                .with_remedy("give one of the works another number")),
+            false => render(item, kind, sender, target),
+        };
+        let faults = match rendered {
+            Ok(rendered) => {
+                let mut faults = check_transaction(&rendered.records, &Context::for_target(target, &[]));
+                faults.retain(Finding::is_error);
+                if faults.is_empty() {
+                    self.written.extend(key);
+                    return Some(self.count(rendered));
+                }
+                faults
             }
-            Event::Element { list: "transactions", index, value, .. } => {
-                let item = serde_json::from_value(value)
-                    .map_err(|error| Error::from(error).context(format_args!("transactions[{index}]")))?;
-                each(
-                    sender.as_ref().ok_or_else(|| Error::refused("\"cwr_sender\" must come first"))?,
-                    item,
-                    &mut converted,
-                )
-            }
-            _ => Ok(()),
-        })?;
-        return Ok(converted);
+            Err(fault) => vec![Finding { work: number.map(|number| number.to_string()), ..fault }],
+        };
+        self.converted.skipped += 1;
+        self.converted.findings.extend(faults);
+        None
     }
-    let reader = Reader::new(input)?;
-    let (header, name) = (reader.header().clone(), FileName::parse(name));
-    let mut sender = Sender {
-        name: header.sender_name,
-        ipi: header.sender_ipi,
-        code: header.sender_code.or(name.as_ref().map(|name| name.sender)),
-        created: header.created,
-        recipient: name.and_then(|name| name.society()),
-        charset: Some(header.charset),
-    };
-    for transaction in reader {
-        let (transaction, mut findings) = (transaction?, Vec::new());
-        let (kind, head) = (transaction.kind(), transaction.header());
-        if !kind.is_registration() && !matches!(kind, RecordType::Drw | RecordType::Lic) {
-            converted.skipped += 1;
-            converted.findings.push(head.finding(
-                Severity::Error,
-                None,
-                format_args!("{kind} transactions are not converted"),
-            ));
-            continue;
+
+    fn count(&mut self, rendered: Rendered) -> Vec<Record> {
+        let Converted { transactions, notes, .. } = &mut self.converted;
+        *transactions += 1;
+        let dropped = rendered.dropped.into_iter().map(|what| format!("no place for {what}"));
+        for note in dropped.chain(rendered.notes) {
+            let is_counted = notes.len() < MOST_NOTES || notes.contains_key(&note);
+            *notes.entry(if is_counted { note } else { "further notes, not listed".to_owned() }).or_default() += 1;
         }
-        let work = read_work(&transaction.records, &mut findings);
-        if findings.iter().any(Finding::is_error) {
-            return Err(Error::refused("the file has records that cannot be read").with_findings(findings));
-        }
-        converted.findings.extend(findings);
-        if let Some(first) = transaction.records.iter().find_map(|record| record.number(Field::RecipientCode)) {
-            let all_alike = work
-                .holdings()
-                .flat_map(|holding| &holding.rows)
-                .all(|row| row.recipient.map(|code| code.number().into()) == Some(first));
-            sender.recipient = sender.recipient.or(SocietyCode::from_number(first).filter(|_| all_alike));
-        }
-        each(
-            &sender,
-            Item { kind: kind.to_string(), reason: head.get(Field::RetractionReason).parse().ok(), work },
-            &mut converted,
-        )?;
+        rendered.records
     }
-    Ok(converted)
+}
+
+fn render(item: Item, kind: RecordType, sender: &Sender, target: &Target) -> Result<Rendered, Finding> {
+    if target.version.layout(kind).is_none() {
+        return Err(Finding::error(format_args!("CWR {} has no {kind} transaction", target.version))
+            .with_remedy("convert the file to JSON, which holds every type"));
+    }
+    match (item.work, item.reason) {
+        (None, _) => verbatim::write(&item.records, kind, item.version, target),
+        (Some(work), Some(reason)) if kind == RecordType::Drw => write_retraction(work, reason, target),
+        (Some(work), _) if kind.is_registration() || kind == RecordType::Isw => {
+            write_work(readdressed(work, sender.recipient, target.recipient)?, kind, target)
+        }
+        _ => Err(Finding::error(format_args!("a {kind} transaction cannot be made of this work"))
+            .with_remedy("give a DRW its \"reason\", and other types their \"records\"")),
+    }
+}
+
+/// The work as another recipient is to be told of it.
+fn readdressed(mut work: Work, old: Option<SocietyCode>, new: Option<SocietyCode>) -> Result<Work, Finding> {
+    let named: Vec<_> = work.holdings().flat_map(|holding| &holding.rows).map(|row| row.recipient).collect();
+    // A file for one recipient says what holds for all, except that its agreement numbers are that society's.
+    if old != new && named.iter().all(|recipient| *recipient == named[0]) {
+        work.as_told_to(old);
+        return Ok(work);
+    }
+    let mut ours = work.links().filter(|link| link.controlled).flat_map(|link| &link.holding.rows).peekable();
+    let is_others = |named: Option<SocietyCode>| named.is_some() && named != new;
+    if let Some(new) = new
+        && ours.peek().is_some()
+        && ours.all(|row| is_others(row.recipient))
+    {
+        return Err(Finding::error(format_args!("the publishers' territory rows are all for others than {new}"))
+            .with_remedy("name one of the work's recipients with --to"));
+    }
+    drop(ours);
+    Ok(work)
 }

@@ -69,6 +69,9 @@ impl<R: BufRead> Reader<R> {
             RecordType::Trl => &self.file,
             _ => return Err(misplaced(record, "starts a second file inside this one")),
         };
+        if record.kind() == RecordType::Trl {
+            refuse_gap(record, counted.records)?;
+        }
         for (field, found) in [(Field::TransactionCount, counted.transactions), (Field::RecordCount, counted.records)] {
             if record.number(field).map(u64::from) != Some(found) {
                 let message = format!("the trailer says {}, but {found} were read", record.get(field));
@@ -131,6 +134,16 @@ impl<R: BufRead> Iterator for Reader<R> {
     fn next(&mut self) -> Option<Self::Item> {
         self.next_transaction().transpose()
     }
+}
+
+/// Real trailers are often one record out. One that counts more than that tells of records that never arrived.
+fn refuse_gap(trailer: &Record, found: u64) -> Result<()> {
+    // Some senders write counts nine digits wide, so the count is taken from the end of the line.
+    let digits = format!("{}{}", trailer.get(Field::RecordCount), trailer.overflow());
+    let stated = digits.get(digits.len().saturating_sub(8)..).and_then(|count| count.parse::<u64>().ok());
+    let Some(stated) = stated.filter(|stated| *stated > found + 1) else { return Ok(()) };
+    let message = format!("part of the file is missing: its trailer counts {stated} records, but it has {found}");
+    Err(damaged(trailer.finding(Severity::File, Some(Field::RecordCount), message)))
 }
 
 fn misplaced(record: &Record, why: &str) -> Error {

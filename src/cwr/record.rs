@@ -98,10 +98,11 @@ impl Record {
         trimmed(self.raw(field))
     }
 
-    /// The field at this place in the layout, without blanks around it.
+    /// The field at this place in the layout, without blanks around it, and whether any came before it.
     #[inline]
-    pub(super) fn at(&self, place: usize) -> &str {
-        trimmed(self.text.get(self.span(place)).unwrap_or(""))
+    pub(super) fn at(&self, place: usize) -> (&str, bool) {
+        let raw = self.text.get(self.span(place)).unwrap_or("");
+        (trimmed(raw), raw.starts_with(' '))
     }
 
     /// Whether the field holds nothing but blanks or zeros.
@@ -112,9 +113,7 @@ impl Record {
     /// The field as a number, if it is all digits.
     #[inline]
     pub fn number(&self, field: Field) -> Option<u32> {
-        let digits = self.get(field).as_bytes();
-        let next = |number: u64, byte: &u8| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0'));
-        if (1..20).contains(&digits.len()) { digits.iter().try_fold(0, next)?.try_into().ok() } else { None }
+        number_in(self.get(field))
     }
 
     pub fn date(&self, field: Field) -> Option<NaiveDate> {
@@ -232,6 +231,13 @@ impl Record {
             ..Finding::new(severity, message)
         }
     }
+}
+
+/// The text as a number, if it is all digits.
+#[inline]
+pub(super) fn number_in(text: &str) -> Option<u32> {
+    let next = |number: u64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0'));
+    if (1..20).contains(&text.len()) { text.bytes().try_fold(0, next)?.try_into().ok() } else { None }
 }
 
 /// Most of a CWR file is padding, so it is passed over eight blanks at a time.

@@ -14,6 +14,17 @@ pub fn is_latin(text: &str) -> bool {
     text.is_ascii() || text.chars().all(|c| !c.is_alphabetic() || latin(c))
 }
 
+/// Whether the text is in Latin letters, and more than signs that CWR leaves out, such as an emoji.
+pub fn has_latin_form(text: &str) -> bool {
+    const TITLE: Spelling = Spelling {
+        repertoire: Some(Repertoire::Titles),
+        charset: Charset::Ascii,
+        keeps_case: false,
+        any_script: false,
+    };
+    text.is_ascii() || (is_latin(text) && !TITLE.spell(text).is_ok_and(|(spelt, _)| spelt.is_empty()))
+}
+
 /// What one field may hold.
 #[derive(Clone, Copy)]
 pub struct Spelling {
@@ -83,6 +94,9 @@ impl Spelling {
                 gap |= !is_combining_mark(character);
                 continue;
             }
+            // The digits of a fraction or a power must not join the number before them.
+            let is_own_number = !kept && character.is_numeric() && !('０'..='９').contains(&character);
+            gap |= is_own_number && spelt.ends_with(|last: char| last.is_ascii_digit());
             if std::mem::take(&mut gap) && !spelt.is_empty() && !spelt.ends_with(' ') {
                 spelt.push(' ');
             }
@@ -97,10 +111,13 @@ impl Spelling {
             '’' | '‘' | '´' | 'ʼ' | '′' | '"' => Some("'"),
             '“' | '”' | '„' | '«' | '»' => Some(if self.allows('"') { "\"" } else { "'" }),
             '‐'..='―' | '−' => Some("-"),
+            '×' => Some("X"),
+            '÷' => Some("/"),
             _ => cisac_replacement(upper_case(character)).or_else(|| character.to_lowercase().find_map(plain_letters)),
         };
         let plain = known.map_or_else(|| character.nfkd().filter(|c| !is_combining_mark(*c)).collect(), str::to_owned);
-        let plain: String = plain.to_uppercase().chars().filter(|c| *c != ' ' && self.allows(*c)).collect();
+        let plain: String =
+            plain.replace('⁄', "/").to_uppercase().chars().filter(|c| *c != ' ' && self.allows(*c)).collect();
         if plain.is_empty() && character.is_alphanumeric() { Err(character) } else { Ok(plain) }
     }
 }
@@ -136,6 +153,11 @@ mod tests {
             ("Don’t", "DON'T"),
             ("two\r\nlines", "TWO LINES"),
             ("Cafe\u{301}", "CAFE"),
+            ("9½ Weeks", "9 1/2 WEEKS"),
+            ("¾ Time", "3/4 TIME"),
+            ("4×4", "4X4"),
+            ("10² Days", "10 2 DAYS"),
+            ("１９９９", "1999"),
         ] {
             assert_eq!(title(typed).unwrap(), spelt);
         }

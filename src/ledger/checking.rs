@@ -8,7 +8,9 @@ use serde::Serialize;
 use super::audience::Audience;
 use super::import::input::{self, Format, Input};
 use super::{Ledger, Verdict};
-use crate::cwr::answer::{Answered, Options};
+use crate::cwr::answer::{Answered, Folder, Options};
+use crate::cwr::check::Scope;
+use crate::cwr::convert::{Conversion, Converted};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::text::count;
 use crate::model::{Finding, Findings, Recipient, Severity, SocietyCode, Version};
@@ -24,12 +26,12 @@ pub struct Checked {
     pub findings: Findings,
 }
 
-/// Checks every file in these paths, with the society-only rules of `societies`. No ledger is needed.
-pub fn check_paths(paths: &[PathBuf], societies: &[SocietyCode], options: &sheet::Options) -> Result<Vec<Checked>> {
+/// Checks every file in these paths, for the recipient that `scope` stands for. No ledger is needed.
+pub fn check_paths(paths: &[PathBuf], scope: &Scope, options: &sheet::Options) -> Result<Vec<Checked>> {
     let mut all = Vec::new();
     for input in input::gather(paths)?.iter().filter(|input| !matches!(input.format, Ok(Format::Zip))) {
         let mut findings = Findings::default();
-        let summary = match check_input(input, societies, options, &mut findings) {
+        let summary = match check_input(input, scope, options, &mut findings) {
             Err(error) if error.kind() == ErrorKind::Refused => {
                 findings.push(Finding { remedy: error.hint().map(str::to_owned), ..Finding::error(error) });
                 "unreadable".to_owned()
@@ -44,37 +46,41 @@ pub fn check_paths(paths: &[PathBuf], societies: &[SocietyCode], options: &sheet
 
 /// Validates a CWR, PhonoNet, ISWC or spreadsheet file under the general rules, with no ledger, and gives the findings.
 pub fn check(path: &Path) -> Result<Vec<Finding>> {
-    Ok(check_paths(&[path.to_owned()], &[], &sheet::Options::default())?
+    Ok(check_paths(&[path.to_owned()], &Scope::default(), &sheet::Options::default())?
         .into_iter()
         .flat_map(|checked| checked.findings.kept)
         .collect())
 }
 
-/// Converts a submission to a version of CWR or, with none, to JSON. A track file converts to JSON only.
-pub fn convert_file(path: &Path, version: Option<Version>, destination: &Path) -> Result<cwr::convert::Converted> {
+/// Converts a file to a version of CWR or, with none, to JSON. A track file converts to JSON only.
+pub fn convert_file(
+    path: &Path,
+    version: Option<Version>,
+    recipient: Option<SocietyCode>,
+    destination: &Path,
+) -> Result<Converted> {
     let inputs = input::gather(&[path.to_owned()])?;
     let [input] = inputs.iter().filter(|input| !matches!(input.format, Ok(Format::Zip))).collect::<Vec<_>>()[..] else {
         return Err(Error::refused("one file is converted at a time"));
     };
     let (open, new_name) = (|| disk::open(&input.path), destination.file_name().unwrap_or_default().to_string_lossy());
-    let converted = disk::write(destination, |output| match (&input.format, version) {
-        (Ok(Format::Tracks), None) => phononet::write_json(&open, output)
-            .map(|(transactions, findings)| cwr::convert::Converted { transactions, findings, ..Default::default() }),
-        (Ok(Format::Tracks | Format::Sheet | Format::Iswc), _) => {
-            Err(Error::refused("only a CWR submission or its JSON form converts to that")
-                .with_hint("a track file converts to JSON"))
-        }
-        _ => cwr::convert::convert(&open, [&input.name, &new_name], version, output),
-    });
+    let converted =
+        disk::write(destination, |output| match (&input.format, version) {
+            (Ok(Format::Tracks), None) => phononet::write_json(&open, output)
+                .map(|(transactions, findings)| Converted { transactions, findings, ..Default::default() }),
+            (Ok(Format::Tracks | Format::Sheet | Format::Iswc), _) => {
+                Err(Error::refused("only a CWR file or its JSON form converts to that")
+                    .with_hint("a track file converts to JSON"))
+            }
+            _ => {
+                let conversion = Conversion { version, old_name: &input.name, new_name: &new_name, recipient };
+                cwr::convert::convert(&open, &conversion, output)
+            }
+        });
     converted.map_err(|error| error.context(&input.name))
 }
 
-fn check_input(
-    input: &Input,
-    societies: &[SocietyCode],
-    options: &sheet::Options,
-    findings: &mut Findings,
-) -> Result<String> {
+fn check_input(input: &Input, scope: &Scope, options: &sheet::Options, findings: &mut Findings) -> Result<String> {
     let (open, mut items) = (|| disk::open(&input.path), 0u64);
     Ok(
         match input
@@ -83,8 +89,10 @@ fn check_input(
             .map_err(|error| Error::refused(error).with_hint(error.hint().unwrap_or("fetch the file again")))?
         {
             Format::Cwr { .. } | Format::Zip => {
-                let summary =
-                    cwr::check::check_file(open()?, &input.name, societies, &mut |finding| findings.push(finding))?;
+                let summary = scope.walk(open()?, &input.name, &mut |checked| {
+                    findings.extend(checked.findings);
+                    Ok(())
+                })?;
                 let rejected = if summary.rejected > 0 {
                     format!(" ({} would be rejected)", summary.rejected)
                 } else {
@@ -126,28 +134,56 @@ fn check_input(
     )
 }
 
+/// Answers that get their names only when all are written, and never the name of a file that is there.
+struct Drafts<'a> {
+    folder: &'a Path,
+    drafts: Vec<(String, disk::Draft)>,
+}
+
+impl Folder for Drafts<'_> {
+    fn has(&self, name: &str) -> bool {
+        self.folder.join(name).exists() || self.drafts.iter().any(|(drafted, _)| drafted == name)
+    }
+
+    fn create(&mut self, name: &str) -> Result<Box<dyn Write>> {
+        let draft = disk::Draft::beside(&self.folder.join(name))?;
+        let writer = draft.writer()?;
+        self.drafts.push((name.to_owned(), draft));
+        Ok(Box::new(writer))
+    }
+}
+
 /// Writes into a folder the answers that a recipient would give to the submissions in a file.
 pub fn answer_file(path: &Path, options: &Options, folder: &Path) -> Result<Vec<Answered>> {
     disk::create_folder(folder)?;
-    let (mut drafts, mut answered) = (Vec::new(), Vec::new());
+    let (mut drafts, mut answered) = (Drafts { folder, drafts: Vec::new() }, Vec::new());
     for input in input::gather(&[path.to_owned()])? {
         let open = || disk::open(&input.path);
-        let create = &mut |name: &str| -> Result<Box<dyn Write>> {
-            let draft = disk::Draft::beside(&folder.join(name))?;
-            let writer = draft.writer()?;
-            drafts.push(draft);
-            Ok(Box::new(writer))
-        };
         let written = match input.format {
             Ok(Format::Zip) => continue,
-            Ok(Format::Cwr { .. }) => cwr::answer::answer(&open, &input.name, options, create),
-            Ok(Format::Iswc) => iswc::answer(&open, options.now, create).map(|only| vec![only]),
+            Ok(Format::Cwr { .. }) => cwr::answer::answer(&open, &input.name, options, &mut drafts),
+            Ok(Format::Iswc) => answer_iswc_request(&input, options, &mut drafts).map(|only| vec![only]),
             Ok(_) => Err(Error::refused("only CWR submissions and ISWC requests get answers")),
             Err(ref error) => Err(Error::refused(error)),
         };
         answered.extend(written.map_err(|error| error.context(&input.name))?);
     }
-    drafts.into_iter().try_for_each(disk::Draft::keep).map(|()| answered)
+    drafts.drafts.into_iter().try_for_each(|(_, draft)| draft.keep()).map(|()| answered)
+}
+
+/// These names have no number, but end in free text, which gets one if the name is taken.
+fn answer_iswc_request(input: &Input, options: &Options, drafts: &mut Drafts) -> Result<Answered> {
+    let mut name = String::new();
+    let answered = iswc::answer(&|| disk::open(&input.path), options.now, &mut |usual| {
+        let (stem, mut number) = (usual.trim_end_matches(".json"), 1);
+        name = usual.to_owned();
+        while drafts.has(&name) {
+            number += 1;
+            name = format!("{stem}-{number}.json");
+        }
+        drafts.create(&name)
+    })?;
+    Ok(Answered { name, ..answered })
 }
 
 impl Ledger {

@@ -1,5 +1,6 @@
 //! CISAC's lookup tables, one type each.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
@@ -168,7 +169,9 @@ impl PublisherRole {
 
 /// Whether CISAC's list has this sender code. New codes appear almost monthly, so an unknown one is only a warning.
 pub fn is_listed_sender(code: &str) -> bool {
-    include_str!("../../data/sender_codes.txt").split_whitespace().any(|listed| listed == code)
+    static LISTED: LazyLock<BTreeSet<&str>> =
+        LazyLock::new(|| include_str!("../../data/sender_codes.txt").split_whitespace().collect());
+    LISTED.contains(code)
 }
 
 #[cfg(test)]

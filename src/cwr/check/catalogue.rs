@@ -1,8 +1,11 @@
 //! The list of printed rules, with what the validator does about each.
 
+use std::sync::LazyLock;
+
 use serde::Serialize;
 
 use super::field_rules::SECTIONS;
+use super::lenient::LENIENT;
 use super::rules::Rule;
 use super::undecidable::UNDECIDABLE;
 use crate::cwr::Version;
@@ -42,18 +45,19 @@ pub struct RuleInfo {
     pub enforced: bool,
     /// Why it is not enforced.
     pub reason: Option<String>,
+    /// Why a breach draws only a warning, whatever the printed severity.
+    pub warning_only: Option<&'static str>,
 }
 
 impl RuleInfo {
     /// Whether and for whom it is enforced, in words.
     pub fn standing(&self) -> String {
-        match (&self.reason, &self.societies[..]) {
+        let names: Vec<_> = self.societies.iter().map(|society| society.name()).collect();
+        let whom = if names.is_empty() { String::new() } else { format!(" for {}", names.join(", ")) };
+        match (&self.reason, self.warning_only) {
             (Some(reason), _) => format!("not decidable: {reason}"),
-            (None, []) => "enforced".to_owned(),
-            (None, societies) => format!(
-                "enforced for {}",
-                societies.iter().map(|society| society.name()).collect::<Vec<_>>().join(", ")
-            ),
+            (None, Some(why)) => format!("warning only{whom}: {why}"),
+            (None, None) => format!("enforced{whom}"),
         }
     }
 }
@@ -70,6 +74,7 @@ pub fn rules() -> Vec<RuleInfo> {
             Some(known) => known.text = format!("{}; {text}", known.text),
             None => rules.push(RuleInfo {
                 version,
+                warning_only: leniency(version, &number),
                 number,
                 severity,
                 text: text.to_owned(),
@@ -97,8 +102,26 @@ pub fn rules() -> Vec<RuleInfo> {
         }
     }
     rules.sort_by_cached_key(|rule| {
-        let (name, digits) = rule.number.split_at(rule.number.rfind(' ').map_or(0, |blank| blank + 2));
-        (rule.version, name.to_owned(), digits.trim_end_matches(['a', 'b']).parse::<u32>().ok(), digits.to_owned())
+        let (name, place, digits) = split_number(&rule.number);
+        (rule.version, name.to_owned(), place, digits.to_owned())
     });
     rules
+}
+
+/// `REC F7a` is `REC F`, 7 and `7a`.
+fn split_number(number: &str) -> (&str, Option<u32>, &str) {
+    let (name, digits) = number.split_at(number.rfind(' ').map_or(0, |blank| blank + 2));
+    (name, digits.trim_end_matches(['a', 'b']).parse().ok(), digits)
+}
+
+fn leniency(version: Version, number: &str) -> Option<&'static str> {
+    let has_it = |numbers: [&'static str; 3]| Numbers(numbers).of(version).any(|(listed, _)| listed == number);
+    LENIENT.iter().find(|(numbers, _)| has_it(*numbers)).map(|(_, why)| *why)
+}
+
+/// Whether any list of rules, in any version, runs to this number.
+pub fn is_rule_number(number: u32) -> bool {
+    static HIGHEST: LazyLock<u32> =
+        LazyLock::new(|| rules().iter().filter_map(|rule| split_number(&rule.number).1).max().unwrap_or(0));
+    (1..=*HIGHEST).contains(&number)
 }

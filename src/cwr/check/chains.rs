@@ -8,14 +8,21 @@ use super::report::Report;
 use super::rules::Rule;
 use super::view::{Holder, View};
 use crate::cwr::{Field, Record, RecordType};
-use crate::model::{Countries, Right, Share, SocietyCode};
+use crate::model::{Countries, IpiNameNumber, Right, Share, SocietyCode};
 
 static SOCIETY_NAMES: LazyLock<HashSet<String>> =
     LazyLock::new(|| SocietyCode::all().map(|code| code.name().to_uppercase()).collect());
 
 pub fn check(view: &View, report: &mut Report) {
+    let mut seen_others = false;
     for (number, links) in (1..).zip(view.chains()) {
         chain(links, number, report);
+        let is_ours = links.iter().any(|link| link.controlled);
+        if is_ours && seen_others {
+            let message = "controlled chains (SPU) must come before the others (OPU)";
+            report.fault(Rule::Order, links[0].record, None, message);
+        }
+        seen_others |= !is_ours;
     }
     view.holders().for_each(|holder| rows(holder, report));
     let is_published = Right::ALL.iter().any(|right| {
@@ -63,17 +70,12 @@ fn chain(links: &[Holder], number: u32, report: &mut Report) {
         report.require(head.controlled || !link.controlled, Rule::OnlyOthersInChain, record, None);
         let follows_owner = place > 0 && matches!(links[place - 1].role, "E" | "AQ");
         report.require(link.role != "AQ" || follows_owner, Rule::AcquirerFollows, record, Field::Role);
-        if !entered(record, Field::Ipi) {
-            report.require(
-                !SOCIETY_NAMES.contains(record.get(Field::Name)),
-                Rule::SocietyAsPublisher,
-                record,
-                Field::Name,
-            );
-            if link.controlled && link.rows.iter().any(|row| row.claimed) {
-                let message = format_args!("{} collects, so it needs an IPI name number", record.get(Field::Name));
-                report.fault(Rule::CollectorHasIpi, record, Field::Ipi, message);
-            }
+        let (name, has_ipi) = (record.get(Field::Name), entered(record, Field::Ipi));
+        let is_identified = has_ipi && record.get(Field::Ipi).parse::<IpiNameNumber>().is_ok();
+        report.require(is_identified || !SOCIETY_NAMES.contains(name), Rule::SocietyAsPublisher, record, Field::Name);
+        if !has_ipi && link.controlled && link.rows.iter().any(|row| row.claimed) {
+            let message = format_args!("{name} collects, so it needs an IPI name number");
+            report.fault(Rule::CollectorHasIpi, record, Field::Ipi, message);
         }
         link.rows.iter().for_each(|row| report.require(head.controlled, Rule::NoRowsForOthers, row.record, None));
     }

@@ -16,6 +16,9 @@ fn valid<T: FromStr<Err = Invalid>>(text: &str) -> Result<(), Invalid> {
     text.parse::<T>().map(drop)
 }
 
+/// The statuses that an acknowledgement may give, in any version.
+pub const STATUSES: &str = "RA AS AC SR CR CO DU RJ NP RC NA WA DR UN LD FA";
+
 const ISWC: Test = Valid(valid::<model::Iswc>);
 const IPI: Test = Valid(valid::<model::IpiNameNumber>);
 const IPI_BASE: Test = Valid(valid::<model::IpiBaseNumber>);
@@ -132,7 +135,7 @@ pub static SECTIONS: &[Section] = sections! {
     "LIC" "" [Lic] { Title must Anything => "F1 TR" ""; WorkNumber must Anything => "F2 TR" ""; }
     "ACK" "ACK" [Ack] {
         ProcessingDate must Date => "F7 TR" "F7 TR";
-        Status must OneOf("RA AS AC SR CR CO DU RJ NP RC NA WA DR UN LD FA") => "F8 TR" "F8 TR";
+        Status must OneOf(STATUSES) => "F8 TR" "F8 TR";
         Title must Anything, if Is(F::OriginalTransactionType, "WRK NWR REV") => "F9 TR" "F9 TR";
     }
     "" "AGR" [Agr] {

@@ -6,6 +6,7 @@ use super::catalogue::Numbers;
 use super::field_rules::SECTIONS;
 use super::report::Report;
 use super::rules::Rule;
+use crate::cwr::record::number_in;
 use crate::cwr::{Charset, Field, FieldLayout, Record, RecordType, Repertoire, Version};
 use crate::model::code::{Code, CodeList, LanguageV2, LanguageV3};
 use crate::model::{Eidr, Finding, Invalid, Isan, SocietyCode, Territory, percent};
@@ -68,7 +69,7 @@ pub enum When {
 }
 
 fn among(codes: &str, value: &str) -> bool {
-    codes.split(' ').any(|code| code == value)
+    codes.as_bytes().split(|byte| *byte == b' ').any(|code| code == value.as_bytes())
 }
 
 /// Whether the field has a value.
@@ -98,26 +99,42 @@ impl When {
     }
 }
 
+/// A field that is filled in, cut out once for all its rules.
+#[derive(Clone, Copy)]
+struct Entry<'a> {
+    place: &'a FieldLayout,
+    value: &'a str,
+    /// It starts with a blank.
+    is_shifted: bool,
+}
+
+impl<'a> Entry<'a> {
+    fn of(record: &'a Record, field: Field) -> Option<Self> {
+        let index = record.layout().place(field)?;
+        let (place, (value, is_shifted)) = (&record.layout().fields[index], record.at(index));
+        (!value.is_empty() && is_value(value, zeros_are_empty(place))).then_some(Self { place, value, is_shifted })
+    }
+}
+
 impl Test {
-    fn passes(self, record: &Record, field: Field, value: &str, charset: Charset) -> bool {
-        let is_v2 = record.layout().version.is_v2();
-        let is_listed = |list: &CodeList| list.contains(value) && !record.raw(field).starts_with(' ');
+    #[inline]
+    fn passes(self, record: &Record, Entry { place, value, is_shifted }: Entry, charset: Charset) -> bool {
+        let (is_v2, field) = (record.layout().version.is_v2(), place.field);
+        let is_listed = |list: &CodeList| !is_shifted && list.contains(value);
         match self {
             Self::Anything => true,
             Self::Nothing => false,
             Self::In(list) => is_listed(list()),
             Self::OneOf(codes) => among(codes, value),
             Self::Language => is_listed(if is_v2 { LanguageV2::list() } else { LanguageV3::list() }),
-            Self::Society => record.number(field).and_then(SocietyCode::from_number).is_some(),
-            Self::Tis => record.number(field).and_then(Territory::from_number).is_some(),
+            Self::Society => number_in(value).and_then(SocietyCode::from_number).is_some(),
+            Self::Tis => number_in(value).and_then(Territory::from_number).is_some(),
             Self::Date => record.date(field).is_some(),
             Self::Time => record.duration(field).is_some(),
             Self::Digits => value.bytes().all(|byte| byte.is_ascii_digit()),
-            Self::Year => record.number(field).is_some_and(|year| (1800..2200).contains(&year)),
-            Self::Share(most) => value.len() == 5 && record.number(field).is_some_and(|share| share <= most),
-            Self::Valid(parse) => {
-                parse(value).is_ok() && record.layout().field(field).is_some_and(|place| place.size == value.len())
-            }
+            Self::Year => number_in(value).is_some_and(|year| (1800..2200).contains(&year)),
+            Self::Share(most) => value.len() == 5 && number_in(value).is_some_and(|share| share <= most),
+            Self::Valid(parse) => place.size == value.len() && parse(value).is_ok(),
             Self::Isan => record.joined(Record::ISAN).is_none_or(|text| text.parse::<Isan>().is_ok()),
             Self::Eidr => record.joined(Record::EIDR).is_none_or(|text| text.parse::<Eidr>().is_ok()),
             Self::Letters(_) if !is_v2 => {
@@ -162,6 +179,7 @@ impl FieldRule {
         let condition = match self.when {
             When::Always => String::new(),
             When::On(kind) => format!(" on {kind}"),
+            When::Is(field, "") => format!(" when the {} is empty", field.label()),
             When::Is(field, codes) => format!(" when the {} is {}", field.label(), codes.replace(' ', " or ")),
             When::IsNot(field, codes) => format!(" unless the {} is {}", field.label(), codes.replace(' ', " or ")),
             When::Entered(field) => format!(" when the {} is given", field.label()),
@@ -193,14 +211,13 @@ pub fn check(record: &Record, report: &mut Report) {
         let message = format!("the record is longer than the {} characters of its layout", record.layout().width());
         report.fault(Rule::RecordLength, record, None, message);
     }
+    super::layout_rules::check(record, report);
     for rules in &APPLICABLE[version as usize][record.kind() as usize] {
-        let (layout, field) = (record.layout(), rules[0].1.field);
-        let value = layout.place(field).map(|place| (record.at(place), zeros_are_empty(&layout.fields[place])));
-        let value = value.filter(|(value, zeros)| is_value(value, *zeros)).map(|(value, _)| value);
+        let entry = Entry::of(record, rules[0].1.field);
         for (section, rule) in rules {
-            let passes = value.map_or(!rule.required, |value| rule.test.passes(record, field, value, charset));
+            let passes = entry.map_or(!rule.required, |entry| rule.test.passes(record, entry, charset));
             if !passes && rule.when.holds(record) {
-                complain(record, (section, rule), value.is_some(), report);
+                complain(record, (section, rule), entry.is_some(), report);
             }
         }
     }

@@ -1,11 +1,10 @@
 //! Checks a whole file: its frame, its sequence numbers, and each transaction.
 
-use std::collections::{HashMap, HashSet};
-use std::hash::{BuildHasher, RandomState};
 use std::io::BufRead;
 
 use serde::Serialize;
 
+use super::identities::Identities;
 use super::report::Report;
 use super::rules::Rule;
 use super::{Context, check_transaction, fields};
@@ -13,6 +12,7 @@ use crate::cwr::RecordType::{self, *};
 use crate::cwr::{Charset, Field, FileName, Part, Parts, Record, Transaction, Version};
 use crate::error::{ErrorKind, Result};
 use crate::model::code::is_listed_sender;
+use crate::model::text::fold;
 use crate::model::{Finding, IpiNameNumber, Severity, SocietyCode};
 use crate::parallel::{self, Batcher};
 
@@ -35,19 +35,6 @@ pub struct Checked {
     pub single: Option<Record>,
     pub group: u32,
     pub findings: Vec<Finding>,
-}
-
-/// Checks a whole file, reporting its findings in line order.
-pub fn check_file(
-    input: impl BufRead + Send,
-    name: &str,
-    societies: &[SocietyCode],
-    report: &mut dyn FnMut(Finding),
-) -> Result<Summary> {
-    walk_file(input, name, societies, &mut |checked| {
-        checked.findings.into_iter().for_each(|finding| report(finding.in_file(name)));
-        Ok(())
-    })
 }
 
 /// Checks a whole file, handing over each piece as it is done.
@@ -116,12 +103,8 @@ struct Frame<'a> {
     /// Transactions and records.
     in_group: (u64, u64),
     last_number: Option<u32>,
-    /// Works and parties are remembered by hashes, which keeps a million of them small.
-    hasher: RandomState,
-    works: HashSet<u64>,
-    parties: HashMap<u64, u32>,
-    /// How many more works may cite each agreement.
-    agreements: HashMap<String, u32>,
+    identities: Identities,
+    has_short_record: bool,
 }
 
 impl<'a> Frame<'a> {
@@ -134,10 +117,8 @@ impl<'a> Frame<'a> {
             group_types: Vec::new(),
             in_group: (0, 0),
             last_number: None,
-            hasher: RandomState::new(),
-            works: HashSet::new(),
-            parties: HashMap::new(),
-            agreements: HashMap::new(),
+            identities: Identities::default(),
+            has_short_record: false,
         }
     }
 
@@ -216,6 +197,7 @@ impl<'a> Frame<'a> {
         }
         self.count(0, 1);
         fields::check(record, &mut self.report);
+        self.lengths(std::slice::from_ref(record));
         let counts = match record.kind() {
             Hdr => return self.header(record),
             Grh => return self.group_header(record),
@@ -252,7 +234,10 @@ impl<'a> Frame<'a> {
                 Field::SenderType,
             );
             let is_valid = if is_long { is_ipi(&format!("{kind}{id}")) } else { is_ipi(id) };
-            let is_hub = record.number(Field::SenderId).and_then(SocietyCode::from_number).is_some();
+            let society = record.number(Field::SenderId).and_then(SocietyCode::from_number);
+            let (is_hub, name) = (society.is_some(), fold(record.get(Field::SenderName)));
+            let is_its_name = society.is_none_or(|society| name.contains(&fold(society.name())));
+            report.prefer(kind != "SO" || is_its_name, Rule::SocietyName, record, Field::SenderName);
             report.require(is_valid || !(is_long || kind == "PB"), Rule::Sender, record, Field::SenderId);
             report.require(is_valid || is_hub || kind != "AA", Rule::AgencySender, record, Field::SenderId);
             report.require(is_valid || kind != "WR", Rule::WriterSender, record, Field::SenderId);
@@ -316,9 +301,8 @@ impl<'a> Frame<'a> {
         let is_in_place =
             self.group.as_ref().is_none_or(|group| group.get(Field::TransactionType) == header.kind().code());
         self.report.require(is_in_place, Rule::InOwnGroup, header, Field::RecordType);
-        if header.kind().is_registration() || header.kind() == Agr {
-            self.across_transactions(&transaction.records);
-        }
+        self.identities.check(&transaction.records, &mut self.report);
+        self.lengths(&transaction.records);
         let number = Some(header.get(Field::WorkNumber)).filter(|number| !number.is_empty());
         self.report.findings[known..].iter_mut().for_each(|finding| finding.work = number.map(str::to_owned));
     }
@@ -352,42 +336,19 @@ impl<'a> Frame<'a> {
         }
     }
 
-    fn across_transactions(&mut self, records: &[Record]) {
-        let (report, header) = (&mut self.report, &records[0]);
-        if header.kind() == Agr {
-            self.agreements
-                .insert(header.get(Field::AgreementNumber).to_owned(), header.number(Field::WorkCount).unwrap_or(0));
-        } else if !header.get(Field::WorkNumber).is_empty() {
-            let is_new = self.works.insert(self.hasher.hash_one((header.kind(), header.get(Field::WorkNumber))));
-            report.require(is_new, Rule::UniqueWork, header, Field::WorkNumber);
+    /// Many programs cut the blanks at a record's end, and recipients let it pass. It is told once.
+    fn lengths(&mut self, records: &[Record]) {
+        if self.has_short_record {
+            return;
         }
-        let mut cited = Vec::new();
-        for record in records.iter().filter(|record| matches!(record.kind(), Spu | Swr | Ipa | Pwr)) {
-            if !record.is_nil(Field::Ipi) && self.parties.len() < 1_000_000 {
-                let key = self.hasher.hash_one((record.kind(), record.get(Field::PartyNumber)));
-                let ipi = self.hasher.hash_one(record.get(Field::Ipi)) as u32;
-                report.require(
-                    *self.parties.entry(key).or_insert(ipi) == ipi,
-                    Rule::UniqueParty,
-                    record,
-                    Field::PartyNumber,
-                );
-            }
-            let number = record.get(Field::AgreementNumber);
-            match self.agreements.get_mut(number).filter(|_| !number.is_empty()) {
-                Some(left) if !cited.contains(&number) => {
-                    report.require(*left > 0, Rule::WorksOfAgreement, record, Field::AgreementNumber);
-                    *left = left.saturating_sub(1);
-                    cited.push(number);
-                }
-                Some(_) => {}
-                None => report.require(
-                    record.get(Field::AgreementType) != "PS",
-                    Rule::AgreementInFile,
-                    record,
-                    Field::AgreementNumber,
-                ),
-            }
+        let Some(short) = records.iter().find(|record| record.text().len() < record.layout().width()) else { return };
+        self.has_short_record = true;
+        let message = format!(
+            "the record has fewer than the {} characters of its layout; other short records are not listed",
+            short.layout().width()
+        );
+        if let Some(finding) = self.report.warn(Rule::RecordLength, short, None, message) {
+            finding.remedy = Some("pad each record with blanks, if the recipient insists".to_owned());
         }
     }
 

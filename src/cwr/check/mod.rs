@@ -5,10 +5,14 @@ mod chains;
 mod field_rules;
 mod fields;
 mod file;
+mod identities;
+mod layout_rules;
+mod lenient;
 mod order;
 mod others;
 mod report;
 mod rules;
+mod scope;
 mod shares;
 mod societies;
 mod undecidable;
@@ -18,12 +22,14 @@ mod work;
 use chrono::NaiveDate;
 
 pub use catalogue::{RuleInfo, rules};
-pub use file::{Checked, check_file, walk_file};
+pub use field_rules::STATUSES;
+pub use file::{Checked, walk_file};
 use report::Report;
+pub use scope::Scope;
 
 use super::mapping::Target;
 use super::{Charset, Field, Record, RecordType, Version};
-use crate::model::{Finding, Severity, SocietyCode};
+use crate::model::{Atlas, Finding, Severity, SocietyCode};
 
 /// What the rules need to know about the file that a transaction is in.
 #[derive(Clone, Debug)]
@@ -68,7 +74,7 @@ fn check_part(records: &[Record], context: &Context) -> Vec<Finding> {
     order::check(records, &mut report);
     match records[0].kind() {
         Wrk | Nwr | Rev | Isw | Exc => {
-            let view = view::View::new(records, context);
+            let view = view::View::new(records, Atlas::on(context.date));
             work::check(&view, &mut report);
             chains::check(&view, &mut report);
             // An EXC lists rival claims, whose shares may well pass 100.

@@ -12,7 +12,7 @@ fn blocks(header: RecordType) -> &'static [&'static [RecordType]] {
         Drw => &[&[Xrf]],
         Isr | Isa => &[&[Wri], &[Xrf]],
         Agr => &[&[Ter, Ipa, Npa]],
-        Lic => &[&[Alt, Nat, Per, Npr, Rec, Nrc, Ftv, Xrf]],
+        Lic => &[&[Spu, Spt, Alt, Nat, Per, Npr, Rec, Nrc, Ftv, Xrf]],
         _ => &[
             &[Spu, Opu, Npn, Spt, Opt],
             &[Swr, Owr, Nwn, Swt, Owt, Pwr],
@@ -79,10 +79,15 @@ pub fn check(records: &[Record], report: &mut Report) {
                 format_args!("{kind} follows {previous}, but must follow {}", allowed.join(" or ")),
             );
         }
-        // The 2.x standards want our writers first too, but PRS accepts them after the others.
-        let is_late = (kind == Swr && seen_other_writer && report.context.version == Version::V3_0)
-            || (previous == Pwr && matches!(kind, Swt | Owt));
-        report.require(!is_late, Rule::Order, record, None);
+        report.require(!(previous == Pwr && matches!(kind, Swt | Owt)), Rule::Order, record, None);
+        if kind == Swr && seen_other_writer {
+            let message = "controlled writers (SWR) must come before the others (OWR)";
+            // 2.x wants them first too, but PRS accepts them after the others.
+            match report.context.version {
+                Version::V3_0 => report.fault(Rule::Order, record, None, message),
+                _ => report.warn(Rule::Order, record, None, message),
+            };
+        }
         seen_other_writer |= kind == Owr;
     }
 }

@@ -1,5 +1,6 @@
 //! Rules for the transactions that are not registrations: AGR, ACK, DRW, ISR, ISA and LIC.
 
+use super::catalogue::is_rule_number;
 use super::fields::entered;
 use super::report::Report;
 use super::rules::Rule;
@@ -95,12 +96,26 @@ pub fn answer(parts: &[&[Record]], messages: &[Record], report: &mut Report) {
             Field::RecipientWorkNumber,
         );
     }
-    for message in messages {
-        report.require(
-            message.number(Field::OriginalRecord).is_some(),
-            Rule::MessageRecord,
-            message,
-            Field::OriginalRecord,
-        );
+    let number = header.get(Field::WorkNumber);
+    for conflict in parts.iter().map(|part| &part[0]).filter(|record| record.kind() == Exc) {
+        let is_same = number.is_empty() || ["", number].contains(&conflict.get(Field::WorkNumber));
+        report.require(is_same, Rule::ConflictNumber, conflict, Field::WorkNumber);
     }
+    messages.iter().for_each(|record| message(record, report));
+}
+
+fn message(record: &Record, report: &mut Report) {
+    report.require(record.number(Field::OriginalRecord).is_some(), Rule::MessageRecord, record, Field::OriginalRecord);
+    // CISAC's list of 2.x messages files faults of the whole file under FIL.
+    let kind = record.get(Field::OriginalRecordType);
+    let is_known = matches!(kind, "" | "FIL") || RecordType::from_code(kind).is_some();
+    report.require(is_known, Rule::MessageRecordType, record, Field::OriginalRecordType);
+    // Societies go by other versions' numbers too, so only one that no version has is doubted.
+    let is_printed = record.number(Field::ValidationNumber).is_some_and(is_rule_number);
+    report.prefer(
+        is_printed || !entered(record, Field::ValidationNumber),
+        Rule::MessageRule,
+        record,
+        Field::ValidationNumber,
+    );
 }

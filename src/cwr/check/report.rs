@@ -49,9 +49,22 @@ impl<'a> Report<'a> {
 
     /// As `require`, for a breach that real recipients let pass.
     pub fn prefer(&mut self, holds: bool, rule: Rule, record: &Record, field: impl Into<Option<Field>>) {
-        if !holds && let Some(finding) = self.fault(rule, record, field, rule.details().text) {
-            finding.severity = Severity::Warning;
+        if !holds {
+            self.warn(rule, record, field, rule.details().text);
         }
+    }
+
+    /// As `fault`, for a breach that real recipients let pass.
+    pub fn warn(
+        &mut self,
+        rule: Rule,
+        record: &Record,
+        field: impl Into<Option<Field>>,
+        message: impl fmt::Display,
+    ) -> Option<&mut Finding> {
+        let finding = self.fault(rule, record, field, message)?;
+        finding.severity = Severity::Warning;
+        Some(finding)
     }
 
     pub fn fault(

@@ -22,6 +22,8 @@ const SIAE: &[u16] = &[74];
 const BRAZIL: &[u16] = &[93, 201];
 const ICE: &[u16] = &[319];
 const MUSICMARK: &[u16] = &[707];
+/// 2.1 prints these rules for ASCAP, and 2.2 for both.
+const ASCAP_OR_MUSICMARK: &[u16] = &[10, 707];
 const NORDIC: &[u16] = &[40, 48, 79, 89, 90];
 const LATIN: &[u16] = &[35, 58, 72];
 
@@ -72,6 +74,7 @@ rules! {
     FileRevision ["" "File E10 ER" ""] "the header's revision must be valid" NEW_FILE;
     SenderType ["" "HDR F2 ER" "="] "the sender type must be PB, SO, WR or AA, or the start of a long IPI" NEW_FILE;
     Sender ["HDR F3 ER" "HDR F3 ER" "="] "the sender must be named by its code or a valid IPI name number" "correct the sender's code or IPI";
+    SocietyName ["" "HDR F6 ER" "="] "a society's name must be the one that its code stands for" "correct the sender's code or name";
     AgencySender ["" "HDR F7 ER" "="] "an agency must give the IPI of the publisher that it acts for" "correct the sender ID";
     WriterSender ["" "HDR F13 ER" "="] "a writer must give a valid IPI name number" "correct the sender ID";
     CharacterSet ["HDR F8 FR" "HDR F14 ER" "="] "the character set, if given, must be a known one" "name a known set, or none";
@@ -95,8 +98,9 @@ rules! {
     OneHeader ["WRK T1 TR, DRW T1 TR, ISR T1 TR, ISA T1 TR, EXC T1 TR, ACK T1 TR, LIC T1 TR" "NWR T1 TR, AGR T1 TR, ACK T1 TR" "="] "a transaction has one header" "give each header its own transaction number";
     InOwnGroup ["WRK T16 GR, ACK T2 GR, LIC T4 GR" "NWR T22 GR, AGR T6 GR, ACK T4 GR" "="] "a transaction must be of its group's type" "move it to a group of its type";
     LicenceFile ["LIC T5 TR" "" ""] "LIC transactions have a file of their own" "send them separately";
-    UniqueWork ["WRK F3 TR" "NWR F3 TR" "="] "a work number stands for one work" "give one of the works another number";
+    UniqueWork ["WRK F3 TR, DRW F3 TR, ISR F3 TR, LIC F2 TR" "NWR F3 TR" "="] "a work number stands for one work" "give one of the works another number";
     UniqueParty ["SWR F2 TR" "SPU F3 TR, SWR F2 TR, IPA F3 TR" "="] "a party number stands for one party" "give one of the parties another number";
+    UniqueAgreement ["" "AGR F1 TR" "="] "an agreement number stands for one agreement" "give one of the agreements another number";
     WorksOfAgreement ["" "AGR T4 TR" "="] "no more works may cite an agreement than it says it has" "raise the agreement's number of works";
     AgreementInFile GEMA ["" "SPU F33 TR" "="] "a specific sub-publishing agreement must have its AGR in the file" "send the agreement to the society";
 
@@ -120,7 +124,8 @@ rules! {
     OriginalHasNoModifier ["WRK T17 TR, EXC T16 TR" "NWR T23 TR" "="] "an original work has no arranger, adapter, sub-author or translator" "correct the role, or set the version type to MOD";
     MusicOnly ["WRK T24 TR, EXC T18 TR" "NWR T45 TR" ""] "a work without words has only composers and arrangers" ROLES;
     SeriousHasInstruments ["WRK T30 TR, EXC T19 TR" "NWR T53 TR" "NWR T3 TR"] "a serious work needs its instrumentation" "add the instrumentation";
-    InstrumentsDescribed ["INS R1 TR" "" "INS R6 TR"] "instrumentation needs a standard type, a description or instruments" "add one of them";
+    InstrumentsDescribed ["INS R1 TR" "" ""] "instrumentation needs a standard type, a description or instruments" "add one of them";
+    SeriousInstrumentsDescribed ["" "" "INS R6 TR"] "a serious work's instrumentation needs a standard type, a description or instruments" "add one of them";
     DescriptionIgnored ["" "INS R7 FR" "="] "a description is ignored beside a standard type or instruments" "remove the description";
     Components ["WRK F18 TR, EXC F19 TR" "NWR F20 TR" "="] "a composite work has at least two components" "correct the component count";
     ComponentOfComposite ["" "COM R1 RR" "="] "only a composite work has components" "enter the composite type";
@@ -141,7 +146,7 @@ rules! {
     OnlyOursInChain ["WRK T13 TR, EXC T13 TR" "NWR T16 TR" "="] "a controlled chain has no OPU" "make the publisher controlled, or give it its own chain";
     OneOriginalPublisher ["WRK T14 TR, EXC T14 TR" "NWR T17 TR" "="] "a chain has one original publisher" "give each its own chain";
     AcquirerFollows ["SPU F12 TR" "SPU F32 TR" "="] "an acquirer must follow an original publisher" ROLES;
-    SocietyAsPublisher ["SPU F10 TR" "SPU F29 TR" "="] "a publisher with a society's name needs an IPI name number" "enter the IPI, or correct the name";
+    SocietyAsPublisher ["SPU F10 TR" "SPU F29 TR" "="] "a publisher with a society's name needs a valid IPI name number" "enter the IPI, or correct the name";
     CollectorHasIpi ["SPU F14 TR" "SPU F40 TR" ""] "a controlled publisher that collects needs an IPI name number" "enter it with `party edit --ipi`";
     ChainCollects ["WRK T2 TR, EXC T2 TR" "NWR T7 TR" "="] "a controlled chain must collect somewhere" "add a territory";
     WriterCollects ["WRK T15 TR, EXC T15 TR" "NWR T20 TR" "="] "a controlled writer with a share must collect somewhere" "add a territory";
@@ -194,6 +199,9 @@ rules! {
     AnswerOrder ["ACK T5 TR" "ACK T3 TR" "="] "an answer has the work first, then its ISWC, then conflicts" REORDER;
     PermanentNumber ["ACK F12 TR" "" ""] "an ACK2 that accepts a work gives the society's permanent number" "ask the society for its number";
     MessageRecord ["MSG F2 TR" "MSG F2 TR" "="] "a message must give the number of the record that it is about" NEW_FILE;
+    MessageRecordType ["MSG F5 TR" "MSG F5 TR" "="] "a message's record type must be one of CWR's" NEW_FILE;
+    MessageRule ["MSG F6 TR" "MSG F6 TR" "="] "a message's validation number must be that of a rule" "go by the message's text";
+    ConflictNumber ["EXC F3 TR" "" ""] "a conflict must have the number of the work that was submitted" "ask the society which work it means";
     LicenceDetail ["LIC T2 TR" "" ""] "LIC needs a REC, FTV, PER or XRF" "add a recording or a use";
     LicenceContent ["LIC T6 TR" "" ""] "LIC needs a recording, title, use or performer" "add a recording or a use";
 
@@ -216,8 +224,8 @@ rules! {
     UsTotal ASCAP ["" "NWR T52 TR" ""] "the performing right must total 100% in the US" SHARES;
     OnceInChain ASCAP ["" "" "NWR T28 TR"] "a publisher collects performing shares in a country once in each chain" TERRITORIES;
     AscapWriters ASCAP ["" "" "NWR T29 TR"] "ASCAP's writers own at most 50% of the performing right" SHARES;
-    AscapChain MUSICMARK ["SPU R5 TR" "SPU R13 TR" ""] "an ASCAP publisher's US collector may not belong to BMI or SESAC" "use the publisher's ASCAP company";
-    BmiChain MUSICMARK ["SPU R6 TR" "SPU R14 TR" ""] "a BMI or SESAC publisher's US collector may not belong to ASCAP" "use the publisher's company in the same society";
+    AscapChain ASCAP_OR_MUSICMARK ["SPU R5 TR" "SPU R13 TR" "="] "an ASCAP publisher's US collector may not belong to BMI or SESAC" "use the publisher's ASCAP company";
+    BmiChain ASCAP_OR_MUSICMARK ["SPU R6 TR" "SPU R14 TR" "="] "a BMI or SESAC publisher's US collector may not belong to ASCAP" "use the publisher's company in the same society";
     WritersSociety MUSICMARK ["PWR F3 TR" "NWR T48 TR, PWR F6 TR" ""] "an ASCAP or BMI writer's publisher must belong to the same society, or to one outside the US" "use the publisher's company in the writer's society";
     GemaAgreementType GEMA ["SPT F18 TR" "SPU F34 TR" "="] "a sub-publisher needs an agreement type" "enter the agreement type";
     SacemAgreement SACEM ["SPT F19 TR" "SPU F38 TR" "="] "a sub-publisher needs an agreement type, and in France SACEM's agreement number" ADD_NUMBER;
@@ -228,7 +236,8 @@ rules! {
     SpanishPublishers SGAE ["" "NWR T37 TR" "="] "in Spain, publishers have at most 50% of the performing right" SHARES;
     NoUnknownWriter SGAE ["" "SWR F27 TR" "="] "no writer may be marked unknown" "find out who the writer is";
     NotNamedUnknown SGAE ["SWR F14 TR" "SWR F28 TR" "="] "no writer may be named as unknown" "find out who the writer is";
-    OtherWriterNamed SACEM ["" "SWR F31 RR" "SWR F26 RR"] "an OWR needs a last name" "find out who the writer is";
+    OtherWriterNamed SACEM ["" "SWR F31 RR" "="] "an OWR needs a last name" "find out who the writer is";
+    NordicWriterNamed NORDIC ["" "" "SWR F26 RR"] "an OWR needs a last name" "find out who the writer is";
     SpecificAgreement PRS ["" "" "AGR F24 TR"] "an agreement must be specific (OS or PS)" "tell the society of general agreements outside CWR";
     BritishNumber PRS ["" "" "NWR T21 TR"] "the UK's sub-publisher needs the society's agreement number" ADD_NUMBER;
     GrandRights PRS ["" "" "NWR F25 TR"] "the work must say whether it has grand rights" "set grand_rights with `work edit --editor`";

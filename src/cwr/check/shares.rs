@@ -4,10 +4,12 @@ use super::report::Report;
 use super::rules::Rule;
 use super::view::{Holder, Row, View};
 use crate::cwr::{Field, RecordType};
-use crate::model::{Countries, Right, Share, percent};
+use crate::model::{Countries, Right, Severity, Share, percent};
 
 const WHOLE: u32 = Share::WHOLE;
 const MOST: u32 = WHOLE + Share::TOLERANCE;
+/// The most that publishers may have of the performing right.
+const MOST_PUBLISHED: u32 = WHOLE / 2 + Share::TOLERANCE;
 
 pub fn is_about(total: u32, target: u32) -> bool {
     total.abs_diff(target) <= Share::TOLERANCE
@@ -17,11 +19,12 @@ pub fn check(view: &View, report: &mut Report) {
     let mut recipients: Vec<u32> = view.holders().flat_map(|holder| &holder.rows).map(|row| row.recipient).collect();
     recipients.sort_unstable();
     recipients.dedup();
-    // Where rows name recipients, the general rows count towards each and are no claim by themselves.
-    recipients
-        .iter()
-        .filter(|code| **code > 0 || recipients.len() == 1)
-        .for_each(|code| collection(view, *code, report));
+    // The general rows may lean on a party that has only specific ones. They may then fall short, but never pass 100%.
+    let has_general_rows = |holder: &Holder| holder.rows.is_empty() || holder.rows.iter().any(|row| row.recipient == 0);
+    let general_are_whole = view.holders().all(has_general_rows);
+    for recipient in recipients {
+        collection(view, recipient, recipient > 0 || general_are_whole, report);
+    }
     if report.context.version.is_v2() {
         ownership(view, report);
         view.chains().for_each(|links| chain(links, view, report));
@@ -36,37 +39,92 @@ fn areas(rows: &[&Row]) -> Vec<Countries> {
     sets().collect::<Countries>().split_by(sets())
 }
 
-fn collection(view: &View, recipient: u32, report: &mut Report) {
-    let rows: Vec<&Row> = view.holders().flat_map(|holder| holder.rows_for(recipient)).collect();
-    let mut faults: Vec<((Rule, Right, u32), Countries)> = Vec::new();
-    for area in areas(&rows) {
-        let mut sums = [[0u32; 3]; 3];
-        for row in rows.iter().filter(|row| row.countries.meets(area)) {
-            let counts = [true, row.claimed, matches!(row.record.kind(), RecordType::Spt | RecordType::Opt)];
-            for (right, sums) in Right::ALL.iter().zip(&mut sums) {
-                sums.iter_mut()
-                    .zip(counts)
-                    .for_each(|(sum, counts)| *sum = sum.saturating_add(row.shares[*right] * u32::from(counts)));
-            }
+/// What rows add up to in one area and right.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    all: u32,
+    claimed: u32,
+    published: u32,
+}
+
+impl Sums {
+    fn add(&mut self, row: &Row, right: Right) {
+        let share = row.shares[right];
+        self.all = self.all.saturating_add(share);
+        if row.claimed {
+            self.claimed = self.claimed.saturating_add(share);
         }
-        for (right, [all, claimed, published]) in Right::ALL.iter().zip(sums) {
-            let fault = match report.context.version.is_v2() {
-                false if (published > 0 && !is_about(all, WHOLE)) || all > MOST => (Rule::Total, *right, all),
-                true if claimed > MOST => (Rule::CollectionTotal, *right, claimed),
-                true if all > MOST => (Rule::AllCollectionTotal, *right, all),
+        if matches!(row.record.kind(), RecordType::Spt | RecordType::Opt) {
+            self.published = self.published.saturating_add(share);
+        }
+    }
+}
+
+/// A total that is wrong in the same way wherever it is found.
+#[derive(PartialEq)]
+struct Breach {
+    /// Absent where publishers have more than half of the performing right, which no rule of 3.0 forbids.
+    rule: Option<Rule>,
+    right: Right,
+    total: u32,
+    holders: String,
+}
+
+/// Tests the rows that one recipient is told. `is_whole` says that they must reach 100% by themselves.
+fn collection(view: &View, recipient: u32, is_whole: bool, report: &mut Report) {
+    let rows: Vec<&Row> = view.holders().flat_map(|holder| holder.rows_for(recipient)).collect();
+    let mut breaches: Vec<(Breach, Countries)> = Vec::new();
+    for area in areas(&rows) {
+        let mut sums = [Sums::default(); 3];
+        for row in rows.iter().filter(|row| row.countries.meets(area)) {
+            Right::ALL.iter().zip(&mut sums).for_each(|(right, sums)| sums.add(row, *right));
+        }
+        for (&right, Sums { all, claimed, published }) in Right::ALL.iter().zip(sums) {
+            let (rule, total) = match report.context.version.is_v2() {
+                false if (is_whole && published > 0 && !is_about(all, WHOLE)) || all > MOST => (Some(Rule::Total), all),
+                false if right == Right::Performing && published > MOST_PUBLISHED => (None, published),
+                true if claimed > MOST => (Some(Rule::CollectionTotal), claimed),
+                true if all > MOST => (Some(Rule::AllCollectionTotal), all),
                 _ => continue,
             };
-            match faults.iter_mut().find(|(known, _)| *known == fault) {
+            let counts = |row: &&Row| row.countries.meets(area) && (row.claimed || rule != Some(Rule::CollectionTotal));
+            let collected = |holder: &Holder| {
+                holder.rows_for(recipient).filter(counts).map(|row| row.shares[right]).fold(0, u32::saturating_add)
+            };
+            let breach = Breach { rule, right, total, holders: who_holds(view, collected) };
+            match breaches.iter_mut().find(|(known, _)| *known == breach) {
                 Some((_, countries)) => *countries |= area,
-                None => faults.push((fault, area)),
+                None => breaches.push((breach, area)),
             }
         }
     }
-    for ((rule, right, total), countries) in faults {
+    for (Breach { rule, right, total, holders }, countries) in breaches {
         let whose = if recipient > 0 { format!(" for recipient {recipient:03}") } else { String::new() };
-        let message = format!("{right} shares total {}% in {}{whose}", percent(total), view.atlas.describe(countries));
-        report.fault(rule, view.header, None, message);
+        let amount = format!("{}% in {}{whose}: {holders}", percent(total), view.atlas.describe(countries));
+        match rule {
+            Some(rule) => _ = report.fault(rule, view.header, None, format_args!("{right} shares total {amount}")),
+            None => {
+                let message = format!("publishers' {right} shares total {amount}");
+                let finding = view.header.finding(Severity::Warning, None, message);
+                report.findings.push(finding.with_remedy("check the shares: most societies allow publishers 50%"));
+            }
+        }
     }
+}
+
+/// Each party that has a share, with that share: `HARBOR SONGS 50%, MARLOW 90%`.
+fn who_holds(view: &View, share_of: impl Fn(&Holder) -> u32) -> String {
+    const MOST_NAMED: usize = 12;
+    let shares = view.holders().map(|holder| (holder.record.get(Field::Name), share_of(holder)));
+    let named = shares.filter(|(_, share)| *share > 0).map(|(name, share)| {
+        format!("{} {}%", if name.is_empty() { "an unknown party" } else { name }, percent(share))
+    });
+    let mut named: Vec<_> = named.collect();
+    if named.len() > MOST_NAMED {
+        let more = named.split_off(MOST_NAMED).len();
+        named.push(format!("and {more} more"));
+    }
+    named.join(", ")
 }
 
 fn coverage(view: &View, report: &mut Report) {
@@ -92,9 +150,11 @@ fn ownership(view: &View, report: &mut Report) {
         let (publishers, writers) = (owned(&view.publishers, right), owned(&view.writers, right));
         let (total, is_performing) = (publishers.saturating_add(writers), right == Right::Performing);
         let mut fault = |rule, who: &str, amount| {
-            report.fault(rule, view.header, None, format_args!("{who} own {}% of the {right} right", percent(amount)));
+            let holders = who_holds(view, |holder| holder.owns[right]);
+            let message = format!("{who} own {}% of the {right} right: {holders}", percent(amount));
+            report.fault(rule, view.header, None, message);
         };
-        if publishers > if is_performing { WHOLE / 2 + Share::TOLERANCE } else { MOST } {
+        if publishers > if is_performing { MOST_PUBLISHED } else { MOST } {
             fault(Rule::PublishersOwn, "publishers", publishers);
         }
         if writers > MOST || (is_performing && (1..WHOLE / 2 - Share::TOLERANCE).contains(&writers)) {

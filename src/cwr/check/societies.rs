@@ -181,7 +181,9 @@ fn writer(writer: &Holder, view: &View, report: &mut Report) {
     report.require(record.get(Field::Unknown) != "Y", Rule::NoUnknownWriter, record, Field::Unknown);
     let is_no_name = ["UNKNOWN", "DESCONOCIDO", "INCONNU", "UNBEKANNT"].iter().any(|word| name.starts_with(word));
     report.require(!is_no_name, Rule::NotNamedUnknown, record, Field::Name);
-    report.require(writer.controlled || !name.is_empty(), Rule::OtherWriterNamed, record, Field::Name);
+    for rule in [Rule::OtherWriterNamed, Rule::NordicWriterNamed] {
+        report.require(writer.controlled || !name.is_empty(), rule, record, Field::Name);
+    }
     for link in writer.links().filter(|_| writer.controlled) {
         report.require(
             entered(link, Field::SocietyAgreementNumber),

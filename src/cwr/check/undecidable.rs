@@ -7,7 +7,7 @@ const SUBMITTER: &str = "needs the submitter's whole catalogue";
 
 pub static UNDECIDABLE: &[([&str; 3], &str, &str)] = &[
     (["HDR F4 ER", "", ""], "a file has one submitter", "no record says whose a transaction is"),
-    (["", "HDR F5 ER, HDR F6 ER, HDR F8 ER", "="], "the sender's name is the registered one", SENDERS),
+    (["", "HDR F5 ER, HDR F8 ER", "="], "the sender's name is the registered one", SENDERS),
     (["", "HDR F12 ER", "="], "the sender is approved", SENDERS),
     (["", "NWR T2 FR", "="], "a REV for an unknown work becomes an NWR", SOCIETY),
     (

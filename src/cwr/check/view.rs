@@ -1,7 +1,7 @@
 //! A work's records, sorted by party, with territories expanded. It takes any records, however wrong.
 
-use super::Context;
 use crate::cwr::{Field, Record, RecordType};
+use crate::model::code::{Code, PublisherRole};
 use crate::model::{Atlas, Countries, PerRight, Right, Territory};
 
 /// Shares in hundredths, of any size.
@@ -9,6 +9,16 @@ pub type Amounts = PerRight<u32>;
 
 pub fn amounts(record: &Record) -> Amounts {
     Amounts::from_fn(|right| record.number(Field::share(right)).unwrap_or(0))
+}
+
+/// An OPU's invalid role costs only the field. At the head of a chain the recipient then reads it as E.
+fn role_of<'a>(record: &'a Record, previous: Option<&Record>) -> &'a str {
+    let role = record.get(Field::Role);
+    if record.kind() != RecordType::Opu || PublisherRole::list().contains(role) {
+        return role;
+    }
+    let opens_chain = previous.is_none_or(|previous| previous.get(Field::Chain) != record.get(Field::Chain));
+    if opens_chain { "E" } else { "" }
 }
 
 pub struct View<'a> {
@@ -44,23 +54,19 @@ pub struct Row<'a> {
 }
 
 impl<'a> View<'a> {
-    pub fn new(records: &'a [Record], context: &Context) -> Self {
+    pub fn new(records: &'a [Record], atlas: &'static Atlas) -> Self {
         use RecordType::*;
-        let atlas = Atlas::on(context.date);
         let mut view = Self { records, header: &records[0], publishers: Vec::new(), writers: Vec::new(), atlas };
         for record in records {
             let kind = record.kind();
             let holders =
                 if matches!(kind, Spu | Opu | Npn | Spt | Opt) { &mut view.publishers } else { &mut view.writers };
             match (kind, holders.last_mut()) {
-                (Spu | Opu | Swr | Owr, _) => holders.push(Holder {
-                    record,
-                    controlled: matches!(kind, Spu | Swr),
-                    role: record.get(Field::Role),
-                    owns: amounts(record),
-                    rows: Vec::new(),
-                    details: Vec::new(),
-                }),
+                (Spu | Opu | Swr | Owr, previous) => {
+                    let role = role_of(record, previous.map(|holder| holder.record));
+                    let (controlled, owns) = (matches!(kind, Spu | Swr), amounts(record));
+                    holders.push(Holder { record, controlled, role, owns, rows: Vec::new(), details: Vec::new() });
+                }
                 (Spt | Opt | Swt | Owt, Some(holder)) => {
                     let territory = record.number(Field::Territory).and_then(Territory::from_number);
                     holder.rows.push(Row {

@@ -6,7 +6,7 @@ use super::rules::Rule;
 use super::view::View;
 use crate::cwr::{Field, Record, RecordType};
 use crate::model::code::is_listed_sender;
-use crate::model::{SenderCode, SocietyCode};
+use crate::model::{SenderCode, Severity, SocietyCode};
 
 pub const MODIFIERS: &[&str] = &["AR", "AD", "SR", "SA", "TR"];
 const CREATORS: &[&str] = &["C", "A", "CA"];
@@ -22,7 +22,8 @@ pub fn check(view: &View, report: &mut Report) {
         Field::ComponentCount,
     );
     let has_instruments = view.all(RecordType::Ind).next().is_some();
-    if header.get(Field::DistributionCategory) == "SER" {
+    let is_serious = header.get(Field::DistributionCategory) == "SER";
+    if is_serious {
         let is_scored = has_instruments || view.all(RecordType::Ins).next().is_some();
         report.require(is_scored, Rule::SeriousHasInstruments, header, Field::DistributionCategory);
     }
@@ -30,6 +31,8 @@ pub fn check(view: &View, report: &mut Report) {
         let is_coded = has_instruments || entered(record, Field::StandardInstrumentation);
         let is_described = entered(record, Field::Description);
         report.require(is_coded || is_described, Rule::InstrumentsDescribed, record, Field::StandardInstrumentation);
+        let is_enough = is_coded || is_described || !is_serious;
+        report.require(is_enough, Rule::SeriousInstrumentsDescribed, record, Field::StandardInstrumentation);
         report.prefer(!(is_coded && is_described), Rule::DescriptionIgnored, record, Field::Description);
     }
     for record in view.all(RecordType::Com) {
@@ -45,6 +48,12 @@ pub fn check(view: &View, report: &mut Report) {
     let of_excerpt = view.all(RecordType::Owk).skip(1).filter(|_| entered(header, Field::ExcerptType));
     for record in view.all(RecordType::Ewt).skip(1).chain(view.all(RecordType::Ver).skip(1)).chain(of_excerpt) {
         report.require(false, Rule::OneSource, record, None);
+    }
+    // 3.0's table of a work's records allows one origin.
+    let is_v2 = report.context.version.is_v2();
+    for record in view.all(RecordType::Orn).skip(1).filter(|_| !is_v2) {
+        let finding = record.finding(Severity::Record, None, "a work has one origin (ORN) in CWR 3.0");
+        report.findings.push(finding.with_remedy("give further productions as FTV records"));
     }
     details(view.records, report);
 }

@@ -2,18 +2,31 @@
 
 use std::sync::Arc;
 
+use super::write_parties::names_recipients;
 use crate::model::code::PublisherRole;
 use crate::model::{
-    Atlas, Chain, Countries, Holding, Link, Party, PartyKind, Right, Share, Shares, TerritoryRow, Work, compact_rows,
+    Atlas, Chain, Countries, Finding, Holding, Link, Party, PartyKind, Right, Share, Shares, TerritoryRow, Work,
+    compact_rows,
 };
 
 const HALF: u32 = Share::WHOLE / 2;
 
 /// Adds other parties' rows from what they own, then gives what is still missing to an unknown publisher.
-pub fn to_100(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) {
+/// What our own parties claim is never changed.
+pub fn to_100(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) -> Result<(), Finding> {
+    // Rows that name recipients came from 3.0, and are complete or not as their sender made them.
+    if names_recipients(work) {
+        return Ok(());
+    }
+    let ground = common_ground(work, atlas)?;
+    let mut trimmed = false;
+    for holding in work.holdings_mut() {
+        trimmed |= keep_within(holding, ground, atlas);
+    }
+    if trimmed {
+        notes.push("others' collection is left out where our writers collect nothing, as 3.0 requires".to_owned());
+    }
     let published: Countries = work.links().map(|link| link.holding.area(atlas)).collect();
-    let everywhere = published | work.writers.iter().map(|writer| writer.holding.area(atlas)).collect();
-    let everywhere = if everywhere.is_empty() { atlas.world() } else { everywhere };
     let mut guessed = false;
     for chain in &mut work.chains {
         if chain.links.iter().all(|link| !link.controlled && link.holding.rows.is_empty()) {
@@ -23,16 +36,14 @@ pub fn to_100(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) {
                 .for_each(|link| guessed |= collect_what_is_owned(&mut link.holding, published, atlas));
         }
     }
-    // Every writer must cover the same ground, and all that the publishers cover (SWT F16, F17).
-    for writer in &mut work.writers {
-        let missing = everywhere - writer.holding.area(atlas);
+    for writer in work.writers.iter_mut().filter(|writer| !writer.controlled) {
+        let missing = ground - writer.holding.area(atlas);
         guessed |= collect_what_is_owned(&mut writer.holding, missing, atlas);
     }
     if guessed {
-        notes.push("where the catalogue states no collection, 3.0 gets the party's ownership share".to_owned());
+        notes.push("where the catalogue states no collection for others, 3.0 gets their ownership share".to_owned());
     }
-    let has_specific_rows = work.holdings().flat_map(|holding| &holding.rows).any(|row| row.recipient.is_some());
-    let mut missing = if has_specific_rows { Vec::new() } else { remainders(work, atlas) };
+    let mut missing = remainders(work, atlas);
     // A row holds at most half of the performing right (SPT F3), so a larger remainder takes two chains.
     while missing.iter().any(|(_, shares)| !shares.is_empty()) {
         let take = |(countries, shares): &mut (Countries, Shares)| {
@@ -45,6 +56,50 @@ pub fn to_100(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) {
         work.chains.push(unknown_chain(Holding { rows, ..Holding::default() }));
         notes.push("shares that nobody is known to collect go to an unknown publisher".to_owned());
     }
+    Ok(())
+}
+
+/// The countries that every writer must cover: the same for each, and all that the publishers cover (SWT F16, F17).
+/// Our writers settle it, since their rows may be neither widened nor cut.
+fn common_ground(work: &Work, atlas: &Atlas) -> Result<Countries, Finding> {
+    let has_share = |holding: &Holding| !holding.rows.is_empty() || holding.ownership.is_some_and(|it| !it.is_empty());
+    let ours = work.writers.iter().filter(|writer| writer.controlled && has_share(&writer.holding));
+    let ours: Vec<_> = ours.map(|writer| (writer, writer.holding.area(atlas))).collect();
+    let claimed = work.links().filter(|link| link.controlled).map(|link| claimed_area(&link.holding, atlas));
+    let ground: Countries = match ours.is_empty() {
+        true => work.holdings().map(|holding| holding.area(atlas)).collect(),
+        false => claimed.chain(ours.iter().map(|(_, area)| *area)).collect(),
+    };
+    let ground = if ground.is_empty() { atlas.world() } else { ground };
+    let Some((writer, area)) = ours.iter().find(|(_, area)| *area != ground) else { return Ok(ground) };
+    let message = format!(
+        "CWR 3.0 needs every writer to collect wherever the work is claimed, and {} collects nothing in {}",
+        writer.writer.full_name(),
+        atlas.describe(ground - *area)
+    );
+    Err(Finding::error(message)
+        .with_remedy("enter the writer's collection there with `work edit --editor`, or send the work in CWR 2.x"))
+}
+
+fn claimed_area(holding: &Holding, atlas: &Atlas) -> Countries {
+    let rows = holding.collection(atlas).into_iter();
+    rows.filter(|(_, row)| !row.unclaimed && !row.shares.is_empty()).map(|(countries, _)| countries).collect()
+}
+
+/// Cuts what is collected beyond the ground, and says whether there was any. No claim of ours lies there.
+fn keep_within(holding: &mut Holding, ground: Countries, atlas: &Atlas) -> bool {
+    if ground == atlas.world() || ground.covers(holding.area(atlas)) {
+        return false;
+    }
+    let parts = parts_of(holding, atlas).map(|(countries, row)| (countries & ground, row)).collect();
+    holding.rows = compact_rows(parts, atlas);
+    true
+}
+
+/// The rows that count, with their countries, in the form that `compact_rows` can merge.
+fn parts_of(holding: &Holding, atlas: &Atlas) -> impl Iterator<Item = (Countries, TerritoryRow)> {
+    let bare = |row: &TerritoryRow| TerritoryRow { territory: Default::default(), shares_change: false, ..row.clone() };
+    holding.collection(atlas).into_iter().map(move |(countries, row)| (countries, bare(row)))
 }
 
 pub(super) fn unknown_chain(holding: Holding) -> Chain {
@@ -57,11 +112,8 @@ fn collect_what_is_owned(holding: &mut Holding, countries: Countries, atlas: &At
     let Some(shares) = holding.ownership.filter(|shares| !shares.is_empty() && !countries.is_empty()) else {
         return false;
     };
-    let mut parts: Vec<_> = holding.collection(atlas).into_iter().map(|(set, row)| (set, row.clone())).collect();
+    let mut parts: Vec<_> = parts_of(holding, atlas).collect();
     parts.push((countries, TerritoryRow { shares, ..TerritoryRow::default() }));
-    for (_, row) in &mut parts {
-        (row.territory, row.shares_change) = (Default::default(), false);
-    }
     holding.rows = compact_rows(parts, atlas);
     true
 }

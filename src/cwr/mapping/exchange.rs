@@ -1,5 +1,6 @@
 //! Moves one value between a field and the model. A mapping written against [`Exchange`] both reads and writes.
 
+use std::borrow::Cow;
 use std::str::FromStr;
 
 use chrono::NaiveDate;
@@ -79,10 +80,10 @@ impl Exchange for In<'_> {
 #[derive(Debug, Default)]
 pub struct Rendered {
     pub records: Vec<Record>,
-    /// What was respelt, shortened or worked out on the way.
+    /// What was respelt, shortened, worked out or unexpectedly left out on the way. Every export shows these.
     pub notes: Vec<String>,
-    /// What the version or the recipient has no place for.
-    pub dropped: Vec<String>,
+    /// What the version never has a place for, or is another recipient's business. Only a conversion lists these.
+    pub dropped: Vec<Cow<'static, str>>,
     pub(super) fault: Option<Finding>,
 }
 
@@ -98,7 +99,14 @@ impl Rendered {
         self.records.push(record);
     }
 
-    pub(super) fn drop(&mut self, what: String) {
+    pub(super) fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    pub(super) fn drop(&mut self, what: impl Into<Cow<'static, str>>) {
+        let what = what.into();
         if !self.dropped.contains(&what) {
             self.dropped.push(what);
         }
@@ -113,7 +121,7 @@ impl Rendered {
 pub struct Out<'a> {
     pub record: Record,
     pub target: &'a Target,
-    rendered: &'a mut Rendered,
+    pub(super) rendered: &'a mut Rendered,
 }
 
 impl Out<'_> {
@@ -137,6 +145,9 @@ impl Out<'_> {
     pub fn spelt(&mut self, field: Field, text: &str, spelling: Spelling) {
         let encoding = self.target.encoding;
         match spelling.spell(text) {
+            Ok((spelt, true)) if spelt.is_empty() && matches!(field, Field::Title | Field::Name) => {
+                self.hold_for_latin_form(field, text)
+            }
             Ok((spelt, changed)) => {
                 let fitted = self.record.set_measured(field, &spelt, |character| encoding.columns(character));
                 if changed || !fitted {
@@ -146,13 +157,24 @@ impl Out<'_> {
                 }
             }
             Err(_) if matches!(field, Field::Title | Field::Name | Field::FirstName) => {
-                let message = format!("the {} '{text}' has no form in Latin letters", field.label());
-                let remedy =
-                    "enter it in Latin letters, and keep the original as the native name (`party edit --native-name`)";
-                self.rendered.fault.get_or_insert(Finding::error(message).with_remedy(remedy));
+                self.hold_for_latin_form(field, text)
             }
-            Err(_) => self.drop(field),
+            Err(_) => self.leave_out(field, text, "it has no form in Latin letters"),
         }
+    }
+
+    fn hold_for_latin_form(&mut self, field: Field, text: &str) {
+        let message = format!("the {} '{text}' has no form in Latin letters", field.label());
+        let remedy = match field {
+            Field::Title => "enter it in Latin letters with `work edit --editor`",
+            _ => "enter it in Latin letters, and keep the original as the native name (`party edit --native-name`)",
+        };
+        self.rendered.fault.get_or_insert(Finding::error(message).with_remedy(remedy));
+    }
+
+    /// Notes a value for which the record has a field that cannot take it.
+    fn leave_out(&mut self, field: Field, value: impl std::fmt::Display, why: &str) {
+        self.rendered.note(format!("{} '{value}' is left out: {why}", field.label()));
     }
 
     fn drop(&mut self, field: Field) {
@@ -233,7 +255,7 @@ impl FieldValue for Option<u32> {
     fn write(&self, field: Field, out: &mut Out) {
         if !out.record.set_number(field, self.unwrap_or(0).into()) {
             out.record.set_number(field, 0);
-            out.drop(field);
+            out.leave_out(field, self.unwrap_or(0), "it has too many digits");
         }
     }
 }
@@ -300,7 +322,7 @@ impl FieldValue for Option<Language> {
             RENAMED.iter().filter(|(old, new)| [*old, *new].contains(&typed)).flat_map(|(old, new)| [*old, *new]);
         match std::iter::once(typed).chain(others).find(|code| list.contains(code)) {
             Some(code) => out.code(field, code),
-            None => out.drop(field),
+            None => out.leave_out(field, typed, "this version of CWR has no code for it"),
         }
     }
 }

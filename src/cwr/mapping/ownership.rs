@@ -2,13 +2,19 @@
 
 use super::complete::unknown_chain;
 use crate::model::code::PublisherRole;
-use crate::model::{Atlas, Countries, Finding, Holding, Right, Share, Shares, Work};
+use crate::model::{Atlas, Countries, Finding, Holding, Right, Share, Shares, SocietyCode, Work};
 
-pub fn settle(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) -> Result<(), Finding> {
+/// Works out the ownership that is not stated. It must see every recipient's rows, or it would take a part for the whole.
+pub fn fill_in(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) -> Result<(), Finding> {
     if work.holdings().any(|holding| holding.ownership.is_none()) {
         derive(work, atlas)?;
         notes.push("ownership is worked out from the collection shares, which are the same everywhere".to_owned());
     }
+    Ok(())
+}
+
+/// Sets the shares-change flag on the rows that one recipient is told.
+pub fn flag_all_changes(work: &mut Work, atlas: &Atlas) {
     for chain in &mut work.chains {
         let owned = chain.links.iter().filter_map(|link| link.holding.ownership).map(|shares| shares.pr.hundredths());
         let (owned, holdings) = (owned.sum(), chain.links.iter_mut().map(|link| &mut link.holding));
@@ -18,7 +24,6 @@ pub fn settle(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) -> Result
         let owned = writer.holding.ownership.unwrap_or_default().pr.hundredths();
         flag_changes(vec![&mut writer.holding], owned, atlas);
     }
-    Ok(())
 }
 
 /// What these holdings together collect, in each area in which it is constant.
@@ -48,19 +53,57 @@ fn flag_changes(holdings: Vec<&mut Holding>, owned: u32, atlas: &Atlas) {
     }
 }
 
-/// Ownership is unambiguous when each writer, and each chain as a whole, collects the same wherever it collects.
-fn derive(work: &mut Work, atlas: &Atlas) -> Result<(), Finding> {
-    let constant = |who: String, totals: Vec<(Countries, Shares)>| {
-        let mut shares = totals.iter().map(|(_, shares)| *shares).filter(|shares| !shares.is_empty());
-        let first = shares.next().unwrap_or_default();
-        if shares.all(|other| other == first) {
-            return Ok(first);
+/// What the holdings together collect in each area, whichever recipient is told of it. One recipient may be told of
+/// the performing right and another of the mechanical; `None` means that two are told different shares of one right.
+fn totals_for_all(holdings: &[&Holding], atlas: &Atlas) -> Option<Vec<(Countries, Shares)>> {
+    let named = holdings.iter().flat_map(|holding| &holding.rows).filter_map(|row| row.recipient);
+    let mut recipients: Vec<Option<SocietyCode>> = named.map(Some).collect();
+    if recipients.is_empty() {
+        return Some(totals(holdings.iter().copied(), true, atlas));
+    }
+    // General rows beside a party's specific ones are what every other recipient is told.
+    let has_rows = |holding: &Holding, named: bool| holding.rows.iter().any(|row| row.recipient.is_some() == named);
+    if holdings.iter().any(|holding| has_rows(holding, true) && has_rows(holding, false)) {
+        recipients.push(None);
+    }
+    recipients.sort_unstable();
+    recipients.dedup();
+    let mut told = Vec::new();
+    for recipient in recipients {
+        let mut narrowed: Vec<Holding> = holdings.iter().copied().cloned().collect();
+        narrowed.iter_mut().for_each(|holding| holding.narrow_to(recipient));
+        told.extend(totals(narrowed.iter(), true, atlas));
+    }
+    let sets = || told.iter().map(|(countries, _)| *countries);
+    let mut merged = Vec::new();
+    for area in sets().collect::<Countries>().split_by(sets()) {
+        let mut agreed = Shares::default();
+        for &right in Right::ALL {
+            let here = told.iter().filter(|(countries, _)| countries.meets(area)).map(|(_, shares)| shares[right]);
+            let mut stated = here.filter(|share| share.hundredths() > 0);
+            agreed[right] = stated.next().unwrap_or_default();
+            if stated.any(|other| other != agreed[right]) {
+                return None;
+            }
         }
-        let message =
-            format!("CWR 2.x needs ownership shares, and {who} collects different shares in different countries");
-        Err(Finding::error(message)
-            .with_remedy("enter the ownership with `work edit --editor`, or use `work hand-over`"))
+        merged.push((area, agreed));
+    }
+    Some(merged)
+}
+
+/// Ownership is unambiguous when a writer, or a chain as a whole, collects the same wherever it collects.
+fn constant_shares(who: &str, holdings: &[&Holding], atlas: &Atlas) -> Result<Shares, Finding> {
+    let ambiguous = |how: &str| {
+        Finding::error(format_args!("CWR 2.x needs ownership shares, and {who} collects different shares {how}"))
+            .with_remedy("enter the ownership with `work edit --editor`, or use `work hand-over`")
     };
+    let totals = totals_for_all(holdings, atlas).ok_or_else(|| ambiguous("for different recipients"))?;
+    let mut shares = totals.iter().map(|(_, shares)| *shares).filter(|shares| !shares.is_empty());
+    let first = shares.next().unwrap_or_default();
+    if shares.all(|other| other == first) { Ok(first) } else { Err(ambiguous("in different countries")) }
+}
+
+fn derive(work: &mut Work, atlas: &Atlas) -> Result<(), Finding> {
     let cited: Vec<u32> = work.writers.iter().flat_map(|writer| &writer.published_by).map(|by| by.chain).collect();
     let is_filler = |place: &usize| {
         !cited.contains(&(*place as u32 + 1)) && work.chains[*place].links.iter().all(|link| link.publisher.is_nobody())
@@ -70,14 +113,13 @@ fn derive(work: &mut Work, atlas: &Atlas) -> Result<(), Finding> {
     for chain in work.chains.iter_mut().filter(|chain| chain.links.iter().all(|link| link.holding.ownership.is_none()))
     {
         let who = chain.links.first().map(|link| format!("the chain of {}", link.publisher.full_name()));
-        let shares =
-            constant(who.unwrap_or_default(), totals(chain.links.iter().map(|link| &link.holding), true, atlas))?;
+        let holdings: Vec<_> = chain.links.iter().map(|link| &link.holding).collect();
+        let shares = constant_shares(&who.unwrap_or_default(), &holdings, atlas)?;
         let owner = chain.links.iter().rposition(|link| link.role == Some(PublisherRole::AQ)).unwrap_or(0);
         chain.links.iter_mut().skip(owner).take(1).for_each(|link| link.holding.ownership = Some(shares));
     }
     for writer in work.writers.iter_mut().filter(|writer| writer.holding.ownership.is_none()) {
-        let totals = totals(std::iter::once(&writer.holding), true, atlas);
-        writer.holding.ownership = Some(constant(writer.writer.full_name(), totals)?);
+        writer.holding.ownership = Some(constant_shares(&writer.writer.full_name(), &[&writer.holding], atlas)?);
     }
     let missing = |right: Right| {
         let owned: u32 =

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 
 use super::exchange::Rendered;
 use super::{complete, details, ownership, write_parties};
-use crate::cwr::spelling::{Spelling, is_latin};
+use crate::cwr::spelling::{Spelling, has_latin_form, is_latin};
 use crate::cwr::{Encoding, Field, RecordType, Version};
 use crate::model::code::{
     Code, DistributionCategory, IdentifierType, LyricAdaptation, MusicArrangement, RetractionReason, TitleType,
@@ -39,12 +39,21 @@ impl Target {
         }
     }
 
-    /// Whether this text can go into a non-Roman record. If not, that is noted.
-    pub(super) fn takes_native(&self, texts: &[Option<&str>], rendered: &mut Rendered) -> bool {
+    /// Whether this text can go into a non-Roman record.
+    fn holds_native(&self, texts: &[Option<&str>]) -> bool {
         let fits = |text: &&str| text.chars().all(|c| c.is_control() || self.encoding.charset.holds(c));
-        let takes = self.non_roman && texts.iter().flatten().all(fits);
+        self.non_roman && texts.iter().flatten().all(fits)
+    }
+
+    /// As `holds_native`, and notes the loss if it cannot.
+    fn takes_native(&self, texts: &[Option<&str>], rendered: &mut Rendered) -> bool {
+        let takes = self.holds_native(texts);
         if !takes {
-            rendered.drop("names and titles in other scripts".to_owned());
+            let text = texts.iter().flatten().copied().collect::<Vec<_>>().join(" ");
+            rendered.note(match self.non_roman {
+                true => format!("'{text}' is left out: {} has no such characters", self.encoding.charset),
+                false => format!("'{text}' is left out: the recipient takes only Latin letters"),
+            });
         }
         takes
     }
@@ -58,14 +67,17 @@ impl Target {
 pub fn write_work(mut work: Work, kind: RecordType, target: &Target) -> Result<Rendered, Finding> {
     let mut rendered = Rendered::default();
     let atlas = Atlas::on(target.date);
-    choose_title(&mut work)?;
+    choose_title(&mut work, &mut rendered)?;
     keep_accents(&mut work, target);
     fill_usual_values(&mut work);
-    write_parties::narrow(&mut work, target)?;
+    if target.version.is_v2() && kind != RecordType::Exc {
+        ownership::fill_in(&mut work, atlas, &mut rendered.notes)?;
+    }
+    write_parties::narrow(&mut work, target, &mut rendered)?;
     match target.version {
         _ if kind == RecordType::Exc => {}
-        Version::V3_0 => complete::to_100(&mut work, atlas, &mut rendered.notes),
-        _ => ownership::settle(&mut work, atlas, &mut rendered.notes)?,
+        Version::V3_0 => complete::to_100(&mut work, atlas, &mut rendered.notes)?,
+        _ => ownership::flag_all_changes(&mut work, atlas),
     }
     rendered.add(kind, target, |out| {
         out.code(Field::Recorded, "U");
@@ -87,7 +99,7 @@ pub fn write_work(mut work: Work, kind: RecordType, target: &Target) -> Result<R
         } else if origin.title.is_some() && origin.purpose.is_some_and(|purpose| purpose.code() != "GEN") {
             work.productions.push(origin);
         } else {
-            rendered.drop("further ORN records (work origin)".to_owned());
+            rendered.note("a further origin is left out: CWR 3.0 takes one, and only titled uses beside it".to_owned());
         }
     }
     for forces in &mut work.instrumentation {
@@ -151,21 +163,22 @@ pub fn write_licence(work: Work, target: &Target) -> Result<Rendered, Finding> {
 
 fn short_header(mut work: Work, kind: RecordType, target: &Target) -> Result<(Rendered, Work), Finding> {
     let mut rendered = Rendered::default();
-    choose_title(&mut work)?;
+    choose_title(&mut work, &mut rendered)?;
     rendered.add(kind, target, |out| details::identity(out, &mut work));
     Ok((rendered, work))
 }
 
 /// A title in another script changes places with its first Latin alternative.
-fn choose_title(work: &mut Work) -> Result<(), Finding> {
-    if is_latin(&work.title) {
+fn choose_title(work: &mut Work, rendered: &mut Rendered) -> Result<(), Finding> {
+    if has_latin_form(&work.title) {
         return Ok(());
     }
-    let Some(place) = work.titles.iter().position(|title| is_latin(&title.title)) else {
+    let Some(place) = work.titles.iter().position(|title| has_latin_form(&title.title)) else {
         let message = format!("the title '{}' has no form in Latin letters", work.title);
         return Err(Finding::error(message).with_remedy("add one with `work edit --alternative-title`"));
     };
     let original = std::mem::replace(&mut work.title, work.titles.remove(place).title);
+    rendered.note(format!("'{}' goes as the title, since '{original}' has no form in Latin letters", work.title));
     let kind = Some(TitleType::OT);
     work.titles.retain(|title| !(title.native && title.kind == kind));
     work.titles.insert(0, Title { title: original, kind, language: work.language, script: None, native: true });
@@ -207,7 +220,7 @@ fn fill_usual_values(work: &mut Work) {
 
 fn write_titles(work: &mut Work, target: &Target, rendered: &mut Rendered) {
     for title in &mut work.titles {
-        title.native |= !is_latin(&title.title);
+        title.native |= !has_latin_form(&title.title);
         title.kind.get_or_insert(TitleType::AT);
     }
     for title in work.titles.iter_mut().filter(|title| !title.native) {
@@ -275,7 +288,7 @@ fn write_recordings(work: &mut Work, target: &Target, rendered: &mut Rendered) {
     let is_v2 = target.version.is_v2();
     for performer in &mut work.performers {
         let has_language = performer.performance_language.is_some() || performer.performance_dialect.is_some();
-        let is_latin = is_latin(&performer.name) && performer.first_name.as_deref().is_none_or(is_latin);
+        let is_latin = has_latin_form(&performer.name) && performer.first_name.as_deref().is_none_or(is_latin);
         performer.native |= !is_latin || performer.name.is_empty() && has_language;
     }
     work.performers.sort_by_key(|performer| performer.native);
@@ -289,7 +302,8 @@ fn write_recordings(work: &mut Work, target: &Target, rendered: &mut Rendered) {
     for recording in &mut work.recordings {
         let texts = [&recording.title, &recording.version_title, &recording.artist].map(Option::as_deref);
         let wants_native = recording.native || !texts.into_iter().flatten().all(is_latin);
-        recording.native = wants_native && !is_v2 && target.takes_native(&texts, rendered);
+        // Otherwise it goes as REC, which notes each text that it cannot hold.
+        recording.native = wants_native && !is_v2 && target.holds_native(&texts);
     }
     work.recordings.sort_by_key(|recording| recording.native);
     for recording in &mut work.recordings {
@@ -317,7 +331,7 @@ fn write_references(work: &mut Work, target: &Target, rendered: &mut Rendered) {
         let is_video = *reference.kind.get_or_insert(IdentifierType::W) == IdentifierType::V;
         // A shortened identifier would name another work.
         if is_video || reference.organisation.len() > width || reference.identifier.len() > 14 {
-            rendered.drop("cross-references that do not fit XRF".to_owned());
+            rendered.note(format!("cross-reference '{}' is left out: it does not fit XRF", reference.identifier));
             continue;
         }
         reference.validity.get_or_insert(Validity::Y);

@@ -5,20 +5,29 @@ use super::{Target, UNKNOWN_PUBLISHER, UNKNOWN_WRITER, details};
 use crate::cwr::{Field, RecordType, Version};
 use crate::model::code::{PublisherRole, WriterRole};
 use crate::model::{
-    Chain, Contribution, Finding, Holding, Link, Party, PartyKind, Right, Shares, Societies, Terms, TerritoryRow, Work,
-    number_for,
+    Chain, Contribution, Finding, Holding, Link, Party, PartyKind, Right, Shares, Societies, SocietyCode, Terms,
+    TerritoryRow, Work, number_for,
 };
 
+/// Whether any territory row is for one recipient alone.
+pub fn names_recipients(work: &Work) -> bool {
+    work.holdings().flat_map(|holding| &holding.rows).any(|row| row.recipient.is_some())
+}
+
 /// Keeps the territory rows that this recipient is told, and puts controlled parties first as the standard asks.
-pub fn narrow(work: &mut Work, target: &Target) -> Result<(), Finding> {
-    let has_specific_rows = work.holdings().flat_map(|holding| &holding.rows).any(|row| row.recipient.is_some());
+pub fn narrow(work: &mut Work, target: &Target, rendered: &mut Rendered) -> Result<(), Finding> {
     if target.recipient.is_some() {
-        work.holdings_mut().for_each(|holding| holding.narrow_to(target.recipient));
-    } else if has_specific_rows && target.version.is_v2() {
+        work.holdings_mut().for_each(|holding| keep_rows_of_recipient(holding, target, rendered));
+    } else if target.version.is_v2() && names_recipients(work) {
         return Err(Finding::error("the shares differ by recipient, which one 2.x file for several cannot say")
             .with_remedy("send the work to each recipient in its own file"));
     }
     work.writers.sort_by_key(|writer| !writer.controlled);
+    // An OWT may not follow an SWR (SWT F11).
+    for writer in work.writers.iter_mut().filter(|writer| writer.holding.rows.iter().any(|row| row.unclaimed)) {
+        writer.holding.rows.retain(|row| !row.unclaimed);
+        rendered.note(format!("what '{}' collects through others is left out", writer.writer.full_name()));
+    }
     let is_others = |chain: &Chain| !chain.links.iter().any(|link| link.controlled);
     if !work.chains.is_sorted_by_key(is_others) {
         let mut order: Vec<usize> = (0..work.chains.len()).collect();
@@ -29,15 +38,31 @@ pub fn narrow(work: &mut Work, target: &Target) -> Result<(), Finding> {
     for chain in work.chains.iter_mut().filter(|chain| target.version != Version::V2_2 && !is_others(chain)) {
         for link in chain.links.iter_mut().take_while(|link| !link.controlled).filter(|link| !link.publisher.unknown) {
             link.controlled = true;
+            rendered.note(format!(
+                "'{}' goes as a controlled publisher that claims nothing: CWR {} lets none of ours follow an OPU",
+                link.publisher.name, target.version
+            ));
             link.holding.rows.iter_mut().for_each(|row| row.unclaimed = true);
         }
     }
     Ok(())
 }
 
+fn keep_rows_of_recipient(holding: &mut Holding, target: &Target, rendered: &mut Rendered) {
+    let has_own = holding.rows.iter().any(|row| row.recipient == target.recipient);
+    for row in holding.rows.iter().filter(|row| row.recipient != target.recipient) {
+        match row.recipient {
+            Some(other) => rendered.drop(format!("territory rows for recipient {other}")),
+            None if has_own => rendered.drop("general territory rows beside the recipient's own"),
+            None => {}
+        }
+    }
+    holding.narrow_to(target.recipient);
+}
+
 pub fn write(work: &mut Work, target: &Target, rendered: &mut Rendered) {
     if !target.version.is_v2() && work.holdings().any(|holding| holding.ownership.is_some()) {
-        rendered.drop("ownership shares".to_owned());
+        rendered.drop("ownership shares");
     }
     for (number, chain) in (1..).zip(&work.chains) {
         chain.links.iter().for_each(|link| write_link(link, number, target, rendered));
@@ -47,46 +72,88 @@ pub fn write(work: &mut Work, target: &Target, rendered: &mut Rendered) {
 
 fn write_link(link: &Link, chain: u32, target: &Target, rendered: &mut Rendered) {
     let (party, holding) = (&link.publisher, &link.holding);
+    let claimed = || holding.rows.iter().filter(|row| row.territory.included && !row.unclaimed);
+    let terms = claimed().next().map_or(&link.terms, |row| terms_of(row, link));
+    if target.version.is_v2() && claimed().any(|row| !cite_alike(terms_of(row, link), terms, target)) {
+        rendered.note(format!(
+            "'{}' has different agreements in different territories, and CWR 2.x cites only the first",
+            party.name
+        ));
+    }
     rendered.add(if link.controlled { RecordType::Spu } else { RecordType::Opu }, target, |out| {
         out.put(Field::Chain, &Some(chain));
         put_party(out, party, holding);
         out.put(Field::Role, &link.role.or(Some(PublisherRole::E)));
         out.put(Field::UsaLicense, &link.usa_license);
-        let first_claimed = holding.rows.iter().find(|row| row.territory.included && !row.unclaimed);
-        put_terms(out, first_claimed.and_then(|row| row.terms.as_deref()).unwrap_or(&link.terms));
+        put_terms(out, terms, target.recipient);
     });
     write_native_name(RecordType::Npn, party, Some(chain), target, rendered);
     let zero_row = [TerritoryRow::default()];
     let wants_zero_row = target.zero_rows && !target.version.is_v2() && link.controlled && holding.rows.is_empty();
     let rows = if wants_zero_row { &zero_row[..] } else { &holding.rows };
+    if !target.version.is_v2() && rows.is_empty() && link.terms != Terms::default() {
+        rendered.drop("the agreement of a publisher that has no territory row");
+    }
+    note_lost_societies(holding, rows, target, rendered);
     let ordered = rows.iter().filter(|row| !row.unclaimed).chain(rows.iter().filter(|row| row.unclaimed));
     for (sequence, row) in (1..).zip(ordered) {
         let kind = if link.controlled && !row.unclaimed { RecordType::Spt } else { RecordType::Opt };
         rendered.add(kind, target, |out| {
             put_row(out, party, holding, row, sequence);
             if !(row.unclaimed && link.controlled) {
-                put_terms(out, row.terms.as_deref().unwrap_or(&link.terms));
+                put_terms(out, terms_of(row, link), target.recipient.or(row.recipient));
             }
         });
     }
 }
 
+fn terms_of<'a>(row: &'a TerritoryRow, link: &'a Link) -> &'a Terms {
+    row.terms.as_deref().unwrap_or(&link.terms)
+}
+
+/// Whether the recipient would read the two as one agreement.
+fn cite_alike(a: &Terms, b: &Terms, target: &Target) -> bool {
+    a.agreement_number == b.agreement_number
+        && a.agreement_type == b.agreement_type
+        && number_for(&a.society_numbers, target.recipient) == number_for(&b.society_numbers, target.recipient)
+}
+
+/// 2.x states a party's societies once, and 3.0 only on its territory rows.
+fn note_lost_societies(holding: &Holding, rows: &[TerritoryRow], target: &Target, rendered: &mut Rendered) {
+    if target.version.is_v2() && rows.iter().any(|row| row.societies.is_some()) {
+        rendered.drop("societies that differ by territory");
+    }
+    if !target.version.is_v2() && rows.is_empty() && !holding.societies.is_empty() {
+        rendered.drop("the societies of a party that has no territory row");
+    }
+}
+
 fn write_writer(writer: &mut Contribution, chains: &[Chain], target: &Target, rendered: &mut Rendered) {
     let party = writer.writer.clone();
-    if writer.controlled || !target.version.is_v2() {
-        writer.role.get_or_insert(WriterRole::CA);
+    if writer.role.is_none() && (writer.controlled || !target.version.is_v2()) {
+        writer.role = Some(WriterRole::CA);
+        // For our own writers it is the documented default.
+        if !writer.controlled {
+            rendered.note(format!("'{}' has no role, and goes as composer and author (CA)", party.full_name()));
+        }
     }
+    note_lost_societies(&writer.holding, &writer.holding.rows, target, rendered);
     rendered.add(if writer.controlled { RecordType::Swr } else { RecordType::Owr }, target, |out| {
         put_party(out, &party, &writer.holding);
         details::contribution(out, writer);
     });
     write_native_name(RecordType::Nwn, &party, None, target, rendered);
-    // An OWT may not follow an SWR (SWT F11).
-    for (sequence, row) in (1..).zip(writer.holding.rows.iter().filter(|row| !row.unclaimed)) {
+    for (sequence, row) in (1..).zip(&writer.holding.rows) {
         let kind = if writer.controlled { RecordType::Swt } else { RecordType::Owt };
         rendered.add(kind, target, |out| put_row(out, &party, &writer.holding, row, sequence));
     }
-    for by in writer.published_by.iter().filter(|_| writer.controlled || target.version != Version::V2_1) {
+    for by in &writer.published_by {
+        if !writer.controlled && target.version == Version::V2_1 {
+            return rendered.drop("the publishers of writers that are not controlled (PWR after OWR)");
+        }
+        if target.version.is_v2() && by.terms.agreement_type.is_some() {
+            rendered.drop("PWR agreement type");
+        }
         let head = chains.get((by.chain as usize).wrapping_sub(1)).and_then(|chain| chain.links.first());
         rendered.add(RecordType::Pwr, target, |out| {
             out.put(Field::Chain, &Some(by.chain));
@@ -95,7 +162,7 @@ fn write_writer(writer: &mut Contribution, chains: &[Chain], target: &Target, re
                 out.put(Field::Name, &head.publisher.name);
             }
             put_number(out, Field::WriterNumber, &party);
-            put_terms(out, &by.terms);
+            put_terms(out, &by.terms, target.recipient);
             if !out.record.get(Field::SocietyAgreementNumber).is_empty() {
                 put_recipient(out, None);
             }
@@ -168,13 +235,19 @@ fn put_recipient(out: &mut Out, row: Option<&TerritoryRow>) {
     }
 }
 
-fn put_terms(out: &mut Out, terms: &Terms) {
+fn put_terms(out: &mut Out, terms: &Terms, recipient: Option<SocietyCode>) {
     out.put(Field::AgreementNumber, &terms.agreement_number);
     out.put(Field::AgreementType, &terms.agreement_type);
     out.put(Field::Isac, &terms.isac);
     out.put(Field::SpecialAgreement, &terms.special_agreement);
     out.put(Field::FirstRecordingRefusal, &terms.first_recording_refusal);
-    if let Some(number) = number_for(&terms.society_numbers, out.target.recipient) {
+    if let Some(number) = number_for(&terms.society_numbers, recipient) {
         out.text(Field::SocietyAgreementNumber, number);
+    }
+    if terms.society_numbers.iter().any(|cited| cited.society.is_some() && cited.society != recipient) {
+        out.rendered.drop("other societies' agreement numbers");
+    }
+    if terms.isac.is_some() && !out.target.version.is_v2() {
+        out.rendered.drop("international agreement codes (ISAC)");
     }
 }

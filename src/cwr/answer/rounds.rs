@@ -1,0 +1,121 @@
+//! Which files a submission is answered with, and by whom.
+
+use std::io::BufRead;
+
+use super::{Options, refusal};
+use crate::cwr::check::Scope;
+use crate::cwr::{RecordType, Version};
+use crate::error::{Error, Result};
+use crate::model::{Finding, Recipient, SenderCode, Severity};
+
+const MUSICMARK: &str = "707";
+const ASCAP: &str = "010";
+const THE_MLC: &str = "708";
+/// How many faults of the file and its groups are answered with a message.
+const MOST_VERDICTS: usize = 100;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    /// Says only whether each transaction is valid.
+    First,
+    /// Gives the final status of the valid ones.
+    Second,
+    /// Does both in one 2.x file.
+    Only,
+    /// Answers a file of nothing but ISWC requests.
+    Iswcs,
+}
+
+impl Stage {
+    /// The file name's extension in 3.0.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::First | Self::Only => "ACK1",
+            Self::Second => "ACK2",
+            Self::Iswcs => "ISA",
+        }
+    }
+}
+
+/// One file of answers.
+pub struct Round {
+    pub sender: SenderCode,
+    pub stage: Stage,
+}
+
+impl Round {
+    /// The status with which this sender takes a work. The guides of The MLC and MusicMark list no AS for these two.
+    pub fn acceptance(&self, is_v2: bool) -> &'static str {
+        match self.sender.as_str() {
+            _ if !is_v2 => "SR",
+            THE_MLC | ASCAP => "AC",
+            _ => "AS",
+        }
+    }
+}
+
+/// What a first reading shows. A fault in a trailer rejects what came before it, so this must precede any answer.
+#[derive(Default)]
+pub struct Survey {
+    /// The faults that reject the file or a group, each with its group's number.
+    pub verdicts: Vec<(u32, Finding)>,
+    kinds: Vec<RecordType>,
+    /// The groups that have a valid transaction.
+    hopeful_groups: Vec<u32>,
+}
+
+impl Survey {
+    pub fn of(input: impl BufRead + Send, name: &str, scope: &Scope) -> Result<Self> {
+        let mut survey = Self::default();
+        scope.walk(input, name, &mut |checked| {
+            if let Some(transaction) = &checked.transaction {
+                if !survey.kinds.contains(&transaction.kind()) {
+                    survey.kinds.push(transaction.kind());
+                }
+                if refusal(&checked.findings).is_none() && survey.hopeful_groups.last() != Some(&checked.group) {
+                    survey.hopeful_groups.push(checked.group);
+                }
+            }
+            let grave = checked.findings.into_iter().filter(|finding| finding.severity >= Severity::Group);
+            let room = MOST_VERDICTS.saturating_sub(survey.verdicts.len());
+            survey.verdicts.extend(grave.take(room).map(|finding| (checked.group, finding)));
+            Ok(())
+        })?;
+        if survey.kinds.iter().any(|kind| matches!(kind, RecordType::Ack | RecordType::Isa | RecordType::Lic)) {
+            return Err(Error::refused(format_args!("{name} holds answers or licence reports, which get no answer")));
+        }
+        Ok(survey)
+    }
+
+    pub fn refuses_file(&self) -> bool {
+        self.verdicts.iter().any(|(_, finding)| finding.severity == Severity::File)
+    }
+
+    /// Whether this group's transactions are answered one by one.
+    pub fn passes(&self, group: u32) -> bool {
+        !self.refuses_file() && !self.verdicts.iter().any(|(rejected, _)| *rejected == group)
+    }
+
+    pub fn rounds(&self, version: Version, options: &Options) -> Vec<Round> {
+        let only = |stage| vec![Round { sender: options.sender, stage }];
+        if !version.is_v2() && self.kinds == [RecordType::Isr] && !self.refuses_file() {
+            return only(Stage::Iswcs);
+        }
+        // MusicMark only validates, and its societies then answer one by one.
+        let is_hub = options.sender.as_str() == MUSICMARK && options.status.is_none();
+        if version.is_v2() && !is_hub {
+            return only(Stage::Only);
+        }
+        let mut rounds = only(Stage::First);
+        if self.hopeful_groups.iter().any(|group| self.passes(*group)) {
+            let senders = if is_hub { musicmark_societies() } else { vec![options.sender] };
+            rounds.extend(senders.into_iter().map(|sender| Round { sender, stage: Stage::Second }));
+        }
+        rounds
+    }
+}
+
+fn musicmark_societies() -> Vec<SenderCode> {
+    let societies = Recipient::from_profile(MUSICMARK).answered_by.0;
+    societies.iter().filter_map(|society| society.to_string().parse().ok()).collect()
+}

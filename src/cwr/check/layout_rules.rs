@@ -1,0 +1,44 @@
+//! What the layout tables require of a field although no numbered rule repeats it.
+
+use super::fields::entered;
+use super::report::Report;
+use crate::cwr::{Field, Record, RecordType};
+use crate::model::code::{Code, StandardInstrumentation, is_listed_sender};
+use crate::model::{SenderCode, Severity, SocietyCode};
+
+pub fn check(record: &Record, report: &mut Report) {
+    use RecordType::*;
+    let mut require = |holds: bool, severity: Severity, field: Field, what: &str| {
+        if !holds {
+            let found = Some(record.get(field)).filter(|value| !value.is_empty());
+            let found = found.map_or("empty".to_owned(), |value| format!("'{value}'"));
+            let message = format!("the {} must be {what}, but is {found}", field.label());
+            let finding = record.finding(severity, Some(field), message);
+            report.findings.push(finding.with_remedy(format_args!("correct the {}", field.label())));
+        }
+    };
+    match record.kind() {
+        Hdr => {
+            let is_time = record.time(Field::CreationTime).is_some();
+            require(is_time, Severity::File, Field::CreationTime, "a time of day, as HHMMSS");
+            require(entered(record, Field::SenderName), Severity::File, Field::SenderName, "filled in");
+        }
+        Xrf => require(entered(record, Field::Identifier), Severity::Record, Field::Identifier, "filled in"),
+        Ins => {
+            let code = record.get(Field::StandardInstrumentation);
+            let is_known = code.is_empty() || StandardInstrumentation::list().contains(code);
+            require(is_known, Severity::Field, Field::StandardInstrumentation, "a code from its table");
+        }
+        Spt | Opt | Swt | Owt if !record.is_nil(Field::RecipientCode) => {
+            let (code, what) = (record.get(Field::RecipientCode), "a society's code, a sender's code or 0000");
+            let (is_known, severity) = match record.number(Field::RecipientCode) {
+                Some(number) => (SocietyCode::from_number(number).is_some(), Severity::Transaction),
+                // CISAC gives out new sender codes all the time.
+                None if code.parse::<SenderCode>().is_ok() => (is_listed_sender(code), Severity::Warning),
+                None => (false, Severity::Transaction),
+            };
+            require(is_known, severity, Field::RecipientCode, what);
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,80 @@
+//! Carries transactions that are not works (agreements, answers, requests and licence reports) field by field.
+
+use serde_json::{Map, Value};
+
+use crate::cwr::mapping::{Rendered, Target};
+use crate::cwr::{Field, Layout, Record, RecordType, Version};
+use crate::model::{Finding, Severity};
+
+/// A record's type under `record`, then each field that is filled in, under its name.
+pub type Fields = Map<String, Value>;
+
+const RECORD: &str = "record";
+
+fn key(field: Field) -> String {
+    field.label().to_lowercase().replace([' ', '-'], "_")
+}
+
+/// The fields after the type and the sequence numbers, which the writer works out.
+fn own_fields(layout: &Layout) -> impl Iterator<Item = Field> {
+    layout.fields.iter().skip(3).map(|place| place.field)
+}
+
+pub fn read(record: &Record, findings: &mut Vec<Finding>) -> Fields {
+    if !record.overflow().is_empty() {
+        let message = format!("'{}' stands beyond the record's layout, and was left out", record.overflow());
+        findings.push(record.finding(Severity::Warning, None, message));
+    }
+    let mut fields = Fields::from_iter([(RECORD.to_owned(), record.kind().code().into())]);
+    for field in own_fields(record.layout()).filter(|field| !record.get(*field).is_empty()) {
+        fields.insert(key(field), record.raw(field).trim_end().into());
+    }
+    fields
+}
+
+/// The records of a transaction that stood in `version`, if the target lays each of them out alike.
+pub fn write(
+    records: &[Fields],
+    kind: RecordType,
+    version: Option<Version>,
+    target: &Target,
+) -> Result<Rendered, Finding> {
+    let mut rendered = Rendered::default();
+    for fields in records {
+        rendered.records.push(record(fields, version.unwrap_or(target.version), target)?);
+    }
+    if rendered.records.first().map(Record::kind) != Some(kind) {
+        return Err(misspelt(format!("a {kind} transaction needs a \"work\", or \"records\" that start with {kind}")));
+    }
+    Ok(rendered)
+}
+
+fn record(fields: &Fields, version: Version, target: &Target) -> Result<Record, Finding> {
+    let code = fields.get(RECORD).and_then(Value::as_str).unwrap_or_default();
+    let kind = RecordType::from_code(code).filter(|kind| !kind.is_control());
+    let kind = kind.ok_or_else(|| misspelt(format!("'{code}' is not a record of a transaction")))?;
+    let columns = |layout: &'static Layout| layout.fields.iter().map(|place| (place.field, place.size));
+    let layout = match (version.layout(kind), target.version.layout(kind)) {
+        (Some(old), Some(new)) if columns(old).eq(columns(new)) => new,
+        _ => {
+            let message = format!("CWR {} has no {kind} record like that of {version}", target.version);
+            return Err(Finding::error(message).with_remedy("convert the file to JSON, which holds every record"));
+        }
+    };
+    let mut record = Record::blank(layout);
+    for (name, value) in fields.iter().filter(|(name, _)| *name != RECORD) {
+        let field = own_fields(layout).find(|field| key(*field) == *name);
+        let field = field.ok_or_else(|| misspelt(format!("{kind} has no field '{name}'")))?;
+        let text = value.as_str().ok_or_else(|| misspelt(format!("{kind}'s '{name}' must be text in quotes")))?;
+        let charset = target.encoding.charset;
+        if !text.chars().all(|character| charset.holds(character)) || !record.set(field, text) {
+            let message = format!("'{text}' does not fit {kind}'s {} in {charset}", field.label());
+            return Err(Finding::error(message).with_remedy("convert the file to JSON, and correct it there"));
+        }
+    }
+    Ok(record)
+}
+
+fn misspelt(message: String) -> Finding {
+    Finding::error(message).with_remedy("correct the JSON file")
+}
