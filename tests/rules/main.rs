@@ -5,10 +5,17 @@
 //! Numbers after `+` are other rules that the same fault breaks, and do not count as tested by that case.
 //! `compose.rs` explains recipes.
 
+mod answer;
+mod characters;
 mod compose;
+mod convert;
 mod manual;
 mod program;
+mod property;
+mod reading;
+mod recipients;
 mod round_trip;
+mod specification;
 #[path = "../support/mod.rs"]
 pub mod support;
 
@@ -18,7 +25,7 @@ use std::path::{Path, PathBuf};
 
 use compose::Draft;
 use program::Finding;
-use support::Result;
+use support::{Desk, Result};
 
 const VERSIONS: [&str; 3] = ["3.0", "2.2", "2.1"];
 
@@ -26,6 +33,7 @@ const VERSIONS: [&str; 3] = ["3.0", "2.2", "2.1"];
 type Table = (&'static str, &'static str);
 
 const CLEAN: Table = ("clean", include_str!("cases/clean.txt"));
+const LAYOUTS: Table = ("layouts", include_str!("cases/layouts.txt"));
 const COMMON: Table = ("common", include_str!("cases/common.txt"));
 const FIELDS: Table = ("fields", include_str!("cases/fields.txt"));
 const STRUCTURE: Table = ("structure", include_str!("cases/structure.txt"));
@@ -63,6 +71,28 @@ fn write(folder: &str, serial: usize, draft: &Draft) -> Result<PathBuf> {
     let path = folder.join(draft.name.replacen("0001", &format!("{serial:04}"), 1));
     fs::write(&path, draft.bytes()?)?;
     Ok(path)
+}
+
+/// Puts a recipe's file on a desk, and gives its name.
+fn put(desk: &Desk, recipe: &'static str, version: &'static str) -> Result<&'static str> {
+    let draft = Draft::new(recipe, version)?;
+    desk.write(draft.name, draft.bytes()?).map(|()| draft.name)
+}
+
+/// A file's records of one type, read as Latin-1.
+fn records(path: &Path, kind: &str) -> Result<Vec<String>> {
+    let text: String = fs::read(path)?.into_iter().map(char::from).collect();
+    Ok(text.lines().filter(|line| line.starts_with(kind)).map(str::to_owned).collect())
+}
+
+/// What stands in these columns, counted from 1 as the specifications do, without the blanks after it.
+fn columns(line: &str, first: usize, size: usize) -> String {
+    line.chars().skip(first - 1).take(size).collect::<String>().trim_end().to_owned()
+}
+
+/// The names of the files in a sub-folder.
+fn names(desk: &Desk, folder: &str) -> Result<Vec<String>> {
+    Ok(desk.files(folder)?.iter().filter_map(|path| Some(path.file_name()?.to_str()?.to_owned())).collect())
 }
 
 fn numbers(findings: &[Finding]) -> BTreeSet<String> {
@@ -118,6 +148,11 @@ fn common_faults_draw_their_numbers() -> Result {
 }
 
 #[test]
+fn what_only_a_layout_requires_draws_a_finding_without_a_number() -> Result {
+    run(LAYOUTS)
+}
+
+#[test]
 fn each_field_rule_draws_its_number() -> Result {
     run(FIELDS)
 }
@@ -148,7 +183,7 @@ fn a_rule_of_one_society_is_silent_without_that_society() -> Result {
 }
 
 #[test]
-fn a_share_finding_names_the_total_and_only_the_country_at_fault() -> Result {
+fn a_share_finding_names_the_total_the_country_and_the_holders() -> Result {
     let recipe = "work @SPT SPT Sequence=002 Inclusion=E Territory=0250 no-shares \
                   SPT Sequence=003 Territory=0250 2:SharesChange=Y @SWT Territory=0250 PrShare=09000 \
                   SWT Sequence=002 Territory=0276";
@@ -156,7 +191,7 @@ fn a_share_finding_names_the_total_and_only_the_country_at_fault() -> Result {
         let files = program::check(&[write("france", 1, &Draft::new(recipe, version)?)?], None)?;
         let totals: Vec<_> = files[0].iter().filter(|finding| finding.message.contains("140%")).collect();
         let [total] = totals[..] else { return Err(format!("{version}: {:?}", numbers(&files[0])).into()) };
-        assert!(total.message.ends_with(" in FR"), "{}", total.message);
+        assert!(total.message.ends_with(" in FR: HARBOR SONGS 50%, MARLOW 90%"), "{}", total.message);
         assert_eq!(total.line, "3");
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! Keeps the generated part of `docs/rules.md` in step with `check --rules` and with the cases.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::Path;
 use std::{env, fs};
@@ -27,8 +27,8 @@ fn tested() -> Result<Tested> {
 }
 
 fn counts(page: &mut String, rules: &[Rule], tested: &Tested) -> Result {
-    page.push_str("\n| Version | Rules | Not decidable | Enforced | With a breaking case | Broken alone |\n");
-    page.push_str("|---|---|---|---|---|---|\n");
+    page.push_str("\n| Version | Rules | Not decidable | Checked | Of those, warning only | With a breaking case | Broken alone |\n");
+    page.push_str("|---|---|---|---|---|---|---|\n");
     let mut untested = Vec::new();
     for version in VERSIONS.into_iter().chain(["All"]) {
         let all: Vec<_> = rules.iter().filter(|rule| version == "All" || rule.version == version).collect();
@@ -37,7 +37,13 @@ fn counts(page: &mut String, rules: &[Rule], tested: &Tested) -> Result {
         let broken: Vec<_> = enforced.iter().filter_map(|rule| case(rule)).collect();
         let alone = broken.iter().filter(|is_alone| **is_alone).count();
         let (listed, open) = (all.len(), all.len() - enforced.len());
-        writeln!(page, "| {version} | {listed} | {open} | {} | {} | {alone} |", enforced.len(), broken.len())?;
+        let lenient = all.iter().filter(|rule| !rule.warning_only.is_empty()).count();
+        writeln!(
+            page,
+            "| {version} | {listed} | {open} | {} | {lenient} | {} | {alone} |",
+            enforced.len(),
+            broken.len()
+        )?;
         untested = enforced.into_iter().filter(|rule| case(rule).is_none()).copied().collect();
     }
     if !untested.is_empty() {
@@ -53,7 +59,8 @@ fn table<'a>(page: &mut String, last_column: &str, rules: impl Iterator<Item = &
     rules.sort_by_key(|rule| rule.number.split(' ').next());
     let mut rows: Vec<(String, [Vec<String>; 3])> = Vec::new();
     for rule in rules {
-        let note = rule.societies.join(", ") + &rule.reason;
+        let note = if rule.warning_only.is_empty() { rule.societies.join(", ") } else { rule.warning_only.clone() };
+        let note = note + &rule.reason;
         let words = if note.is_empty() { rule.text.clone() } else { format!("{} | {note}", rule.text) };
         let place = rows.iter().position(|(known, _)| *known == words).unwrap_or_else(|| {
             rows.push((words, Default::default()));
@@ -82,6 +89,23 @@ fn each_case_breaks_a_rule_that_is_listed_as_enforced() -> Result {
 }
 
 #[test]
+fn a_rule_is_listed_as_warning_only_unless_a_case_draws_more() -> Result {
+    let mut drawing_errors = BTreeSet::new();
+    for table in [COMMON, FIELDS, STRUCTURE, SOCIETIES] {
+        for case in cases(table)? {
+            let drawn = case.broken.iter().chain(&case.also).filter_map(|entry| entry.rsplit_once(' '));
+            let errors = drawn.filter(|(_, severity)| *severity != "warning");
+            drawing_errors.extend(errors.map(|(number, _)| (case.version, number)));
+        }
+    }
+    for rule in program::rules()?.iter().filter(|rule| rule.reason.is_empty()) {
+        let draws_error = drawing_errors.contains(&(rule.version.as_str(), rule.number.as_str()));
+        assert_eq!(rule.warning_only.is_empty(), draws_error, "{} in {}", rule.number, rule.version);
+    }
+    Ok(())
+}
+
+#[test]
 fn the_manual_lists_the_rules_as_they_are() -> Result {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/rules.md");
     let (rules, written) = (program::rules()?, fs::read_to_string(&path)?.replace("\r\n", "\n"));
@@ -89,9 +113,12 @@ fn the_manual_lists_the_rules_as_they_are() -> Result {
     let mut page = format!("{introduction}{MARK}");
     counts(&mut page, &rules, &tested()?)?;
     page.push_str("\n## Rules for every recipient\n\n");
-    table(&mut page, "", rules.iter().filter(|rule| rule.reason.is_empty() && rule.societies.is_empty()))?;
+    let enforced = || rules.iter().filter(|rule| rule.reason.is_empty() && rule.warning_only.is_empty());
+    table(&mut page, "", enforced().filter(|rule| rule.societies.is_empty()))?;
     page.push_str("\n## Rules of single societies\n\n");
-    table(&mut page, "Society codes", rules.iter().filter(|rule| !rule.societies.is_empty()))?;
+    table(&mut page, "Society codes", enforced().filter(|rule| !rule.societies.is_empty()))?;
+    page.push_str("\n## Rules that draw only a warning\n\n");
+    table(&mut page, "Why", rules.iter().filter(|rule| !rule.warning_only.is_empty()))?;
     page.push_str("\n## Rules that a file alone cannot decide\n\n");
     table(&mut page, "Why not", rules.iter().filter(|rule| !rule.reason.is_empty()))?;
     if env::var_os("UPDATE_RULES").is_some() {

@@ -21,6 +21,8 @@ pub struct Rule {
     pub societies: Vec<String>,
     /// Why it is not enforced. Empty where it is.
     pub reason: String,
+    /// Why it draws only a warning. Empty where it draws more.
+    pub warning_only: String,
 }
 
 /// The names and values of the output. An element of a list has no name, and `null` is empty.
@@ -82,13 +84,22 @@ pub fn rules() -> Result<Vec<Rule>> {
     for (name, value) in members(command().args(["--rules", "--json"]))? {
         match (name.as_str(), rules.last_mut()) {
             ("version", _) => {
-                let [number, severity, text, reason] = Default::default();
-                rules.push(Rule { version: value, number, severity, text, societies: Vec::new(), reason });
+                let [number, severity, text, reason, warning_only] = Default::default();
+                rules.push(Rule {
+                    version: value,
+                    number,
+                    severity,
+                    text,
+                    societies: Vec::new(),
+                    reason,
+                    warning_only,
+                });
             }
             ("number", Some(rule)) => rule.number = value,
             ("severity", Some(rule)) => rule.severity = value,
             ("text", Some(rule)) => rule.text = value,
             ("reason", Some(rule)) => rule.reason = value,
+            ("warning_only", Some(rule)) => rule.warning_only = value,
             ("", Some(rule)) if value.parse::<u16>().is_ok() => rule.societies.push(value),
             _ => {}
         }

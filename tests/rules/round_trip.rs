@@ -1,31 +1,83 @@
 //! Files that the program did not write go into a ledger, and come out again with every record.
 
-use crate::compose::Draft;
-use crate::support::{Desk, Result};
+use std::collections::BTreeSet;
 
-const EVERYTHING: &str = "work @SPU NPN @SPT OPU 2.2:OPT 3:OPT @SWR NWN @PWR OWR 2.2:OWT 3:OWT ALT NAT 3:OWK 3:NOT \
-    2:EWT 2:NET NOW PER NPR REC 3:NRC ORN INS IND 3:FTV 2:ARI 2.2:XRF 3:XRF";
+use crate::compose::Draft;
+use crate::support::{Desk, Result, Seeded};
+
+/// What a work may have after its parties, in the standard's order. `#` stands for a random number of three digits.
+const DETAILS: &[&str] = &[
+    "ALT Title=TAKE_# Language=FR",
+    "NAT Title=Take_# 3:Script=LATN",
+    "3:OWK 2:EWT Title=VOYAGE_# 3:NOT 2:NET NOW",
+    "PER Name=BAND_#",
+    "NPR Name=Band_#",
+    "REC Isrc=GBZZZ2400# Duration=001000",
+    "3:NRC 3:Isrc=GBZZZ2500#",
+    "ORN CutNumber=0# Year=2000",
+    "INS Voices=# IND Players=#",
+    "3:FTV 3:ProductionTitle=FERRY_#",
+];
+const LAST_DETAILS: &[&str] = &["2:ARI 2:WorkNumber=#", "2.2:XRF 3:XRF 2.2:Identifier=# 3:Identifier=#"];
+
+fn some_of(details: &[&str], random: &mut Seeded) -> String {
+    let mut recipe = String::new();
+    for detail in details {
+        if random.below(2) == 0 {
+            recipe += &format!(" {}", detail.replace('#', &(100 + random.below(900)).to_string()));
+        }
+    }
+    recipe
+}
+
+/// A work that our writer and another share, with any of the details.
+fn random_work(number: usize, random: &mut Seeded) -> String {
+    let ours = 1_000 + 2 * random.below(4_000);
+    let (half, rest, other_half) = (ours / 2, 10_000 - ours, 5_000 - ours / 2);
+    let (header, modifier, source, components) = [
+        ("", "", "", ""),
+        ("modified", "Role=AR", "2:VER 2:NVT", ""),
+        ("CompositeType=MED ComponentCount=002", "", "", "2:COM 2:NCT"),
+    ][random.below(3)];
+    let publisher = format!("PrShare={half:05} MrShare={ours:05} SrShare={ours:05}");
+    let other = format!("PrShare={other_half:05} MrShare={rest:05} SrShare={rest:05}");
+    let in_versions = |prefixes: &[&str], steps: &str| -> String {
+        let steps = |prefix| steps.split(' ').map(move |step| format!(" {prefix}:{step}"));
+        prefixes.iter().flat_map(steps).collect()
+    };
+    [
+        format!("WRK WorkNumber=G{number:03} Title=SONG_{number} Iswc= Duration=000{}00 {header}", 1 + random.below(9)),
+        format!("SPU {} NPN 3:Script=LATN SPT {publisher}", in_versions(&["2"], &publisher)),
+        format!("OPU {}", in_versions(&["2"], &format!("PrSociety=052 {other}"))),
+        in_versions(&["2.2", "3"], &format!("OPT {other}")),
+        format!("SWR 2:PrShare={half:05} NWN 3:Script=LATN SWT PrShare={half:05} PWR"),
+        format!("OWR {modifier} 2:PrSociety=052 2:PrShare={other_half:05}"),
+        in_versions(&["2.2", "3"], &format!("OWT PrShare={other_half:05}")),
+        some_of(&DETAILS[..3], random),
+        source.to_owned(),
+        some_of(&DETAILS[3..], random),
+        components.to_owned(),
+        some_of(LAST_DETAILS, random),
+    ]
+    .join(" ")
+}
 
 #[test]
-fn every_record_comes_out_as_it_went_in() -> Result {
-    for version in crate::VERSIONS {
-        for recipe in [EVERYTHING, "version 2:VER 2:NVT", "composite 2:COM 2:NCT", "subpublished"] {
-            let (desk, draft) = (Desk::harbor()?, Draft::new(recipe, version)?);
-            std::fs::create_dir(desk.folder.join("in"))?;
-            desk.write("in/old", draft.bytes()?)?;
-            desk.ok("import in")?;
-            desk.ok(&format!("recipient add 000 --cwr {version} --latin-only no"))?;
-            desk.ok("export --to 000 --out out")?;
-            // An unused number may be zeros or blanks, and CWR is written in capitals.
-            let records = |folder| -> Result<Vec<String>> {
-                let lines = desk.lines(folder)?;
-                let body = &lines[2..lines.len() - 2];
-                Ok(body.iter().map(|line| line.to_uppercase().replace('0', " ").trim_end().to_owned()).collect())
-            };
-            let (sent, came) = (records("out")?, records("in")?);
-            sent.iter().zip(&came).for_each(|(sent, came)| assert_eq!(sent, came, "{version} {recipe}"));
-            assert_eq!(sent.len(), came.len(), "{version} {recipe}");
-        }
+fn generated_works_come_out_exactly_as_they_went_in() -> Result {
+    for (seed, version, record_types) in [(1, "3.0", 26), (2, "2.2", 29), (3, "2.1", 26)] {
+        let mut random = Seeded(seed);
+        let works: Vec<_> = (0..30).map(|number| random_work(number, &mut random)).collect();
+        let (desk, draft) = (Desk::harbor()?, Draft::new(format!("frame {}", works.join(" ")).leak(), version)?);
+        std::fs::create_dir(desk.folder.join("in"))?;
+        desk.write("in/old", draft.bytes()?)?;
+        desk.ok("import in")?;
+        desk.ok(&format!("recipient add 000 --cwr {version} --latin-only no"))?;
+        desk.ok("export --to 000 --out out")?;
+        let (sent, came) = (desk.lines("out")?, desk.lines("in")?);
+        sent.iter().zip(&came).skip(1).for_each(|(sent, came)| assert_eq!(sent, came, "{version}"));
+        assert_eq!(sent.len(), came.len(), "{version}");
+        let kinds: BTreeSet<_> = came[2..came.len() - 2].iter().map(|line| &line[..3]).collect();
+        assert_eq!(kinds.len(), record_types, "every record that a work can have in {version}: {kinds:?}");
     }
     Ok(())
 }
