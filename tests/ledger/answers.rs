@@ -1,5 +1,12 @@
 //! What a society's answers mean.
 
+mod adopting;
+mod echoes;
+mod notices;
+pub mod office;
+mod standing;
+mod worklist;
+
 use crate::support::{Desk, Result, Seeded};
 use crate::{answer, catalogue, export, states};
 

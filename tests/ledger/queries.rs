@@ -1,7 +1,10 @@
 //! SQL and the reports.
 
-use crate::support::{Result, project};
-use crate::{answer, catalogue, export};
+use std::collections::BTreeSet;
+
+use crate::answers::office::{Office, ack, plain_works};
+use crate::catalogue;
+use crate::support::{Desk, Result, project};
 
 #[test]
 fn sql_cannot_write() -> Result {
@@ -33,39 +36,201 @@ fn sql_has_parameters_headings_and_a_time_limit() -> Result {
 }
 
 #[test]
-fn every_report_finds_what_the_catalogue_holds() -> Result {
-    let desk = catalogue("3.0")?;
-    desk.ok("recipient add 079 --cwr 3.0")?;
-    desk.ok("recipient add 080 --cwr 3.0")?;
-    for (code, status) in [("052", "AS"), ("079", "CO"), ("080", "RJ")] {
-        export(&desk, &format!("{code} --to {code}"))?;
-        answer(&desk, code, &format!("--as {code} --status {status}"))?;
+fn a_number_finds_text_and_a_quoted_name_may_hold_anything() -> Result {
+    let office = Office::with_works("052", "2.2", &plain_works(1).replace("W1", "860001"))?;
+    office.receive("052", &[office.send()?[0].on(5, "RJ").saying('T', ("NWR", 0), "BAD")])?;
+    for view in ["v_messages", "v_acknowledgements", "v_registrations", "v_works"] {
+        let found =
+            office.json(&format!("sql 'SELECT count(*) AS n FROM {view} WHERE work_number = :n' --param n=860001"))?;
+        assert_eq!(found[0]["n"], 1, "{view}");
     }
-    desk.ok("work add --title Angel --writer 'Noor Vale:50' --writer 'Kit Marsh:50'")?;
-    // A report's name, words that one of its rows has, and words that none has.
-    let known = [
-        ("accepted-not-payable", "HBR-0001", "LW0000001"),
-        ("conflicts", "HBR-0001", "LW0000001"),
-        ("exchange-history", "HBR_080", "HBR_035"),
-        ("likely-duplicates", "HBR-0004", "HBR-0003"),
-        ("rejections-by-cause", "080", "079"),
-        ("response-times", "052", "035"),
-        ("shares-by-territory", "HBR-0002", "HBR-0006"),
-        ("society-work-numbers", "HBR-0005", "LW0000001"),
-        ("works-by-recipient", "rejected", "payable"),
-        ("works-without-iswc", "HBR-0003", "HBR-0004"),
-        ("works-without-recording", "HBR-0002", "HBR-0001"),
-        ("writer-catalogue", "Paper Boats", "Unfinished"),
-        ("writers-without-ipi", "Marsh", "Vale"),
-        ("unanswered-by-age", "", "HBR"),
-        ("expiring-agreements", "", "QUILL"),
-        ("unmatched-tracks", "", "HBR"),
-        ("views", "v_works", "HBR"),
+    let name = if office.desk.database.starts_with("postgres") { "\"a;b\"" } else { "[a;b]" };
+    assert_eq!(office.json(&format!("sql 'SELECT 1 AS {name}'"))?[0]["a;b"], 1);
+    Ok(())
+}
+
+#[test]
+fn a_wrong_parameter_is_refused() -> Result {
+    let desk = catalogue("3.0")?;
+    for (line, why) in [
+        ("report shares-by-territory --param contry=DE", "no parameter 'contry'"),
+        ("report shares-by-territory --param country=Europe", "not one country"),
+        ("report shares-by-territory --param country=Atlantis", "not a known territory"),
+        ("report expiring-agreements --param days=abc", "'abc' is not a number"),
+        ("sql 'SELECT 1' --param n=1", "no parameter 'n'"),
+    ] {
+        let refusal = desk.exits(1, line)?.err;
+        assert!(refusal.contains(why), "{refusal}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_list_of_reports_has_every_format() -> Result {
+    let desk = Desk::empty()?;
+    desk.ok("report --out list.csv")?;
+    let list = std::fs::read_to_string(desk.folder.join("list.csv"))?;
+    assert_eq!(list.lines().count(), 1 + std::fs::read_dir(project("sql/reports"))?.count());
+    assert!(desk.ok("report --format csv")?.starts_with("name,description"));
+    Ok(())
+}
+
+const WORKS: &str = "\
+work_number,title,iswc,isrc,writer_number,writer_first_name,writer_last_name,writer_ipi,writer_society,writer_share,controlled
+W1,Angel,T9000000011,QZHBR2500101,Q,Mara,Quill,00700000241,PRS,100,yes
+W2,Tide,T9000000044,,V,Noor,Vale,00700000437,PRS,100,yes
+W3,Boats,,,V,Noor,Vale,00700000437,PRS,100,yes
+W4,Kites,,,V,Noor,Vale,00700000437,PRS,100,yes
+W5,ANGEL,,,Q,Mara,Quill,00700000241,PRS,60,yes
+W5,ANGEL,,,M,Kit,Marsh,,PRS,40,no
+";
+
+const AGREEMENTS: &str = "\
+agreement_number,type,assignor,assignor_ipi,acquirer,acquirer_ipi,acquirer_society,territories,start_date,end_date,pr_share,mr_share,sr_share,works
+SUB-DE,sub-publishing,Harbor Songs,00700000143,Spree Verlag,00700000829,GEMA,DE,2020-01-01,2026-05-31,100,100,100,W2
+";
+
+/// Each report with its parameters, and then its whole result on 1 May 2026.
+const KNOWN: &str = r#"
+accepted-not-payable
+recipient,society,work_number,title,status_code,answered_on
+052,052,W1,Angel,AS,2026-03-05
+
+conflicts
+recipient,society,work_number,title,society_work_number,answered_on
+052,052,W2,Tide,P2,2026-03-06
+
+exchange-history
+recorded_at,direction,kind,recipient,name,transactions,state
+2026-03-02T10:00:00Z,in,sheet,,works.csv,5,imported
+
+expiring-agreements
+agreement_number,type,assignor,acquirer,territories,end_date,collection_end_date,days_left
+SUB-DE,sub-publishing,Harbor Songs,Spree Verlag,DE,2026-05-31,,30
+
+expiring-agreements --param days=29
+agreement_number,type,assignor,acquirer,territories,end_date,collection_end_date,days_left
+
+likely-duplicates
+work_number,other_work_number,title,other_title,why
+W1,W5,Angel,ANGEL,same title and writer
+
+rejections-by-cause
+society,cause,works,example,since
+052,BAD ROW …,2,W3,2026-03-09
+
+response-times
+society,status_code,answers,fastest,average,slowest
+052,AS,1,3,3,3
+052,CO,1,4,4,4
+052,RJ,2,7,7.5,8
+052,SR,2,10,10,10
+
+shares-by-territory --param country=Germany
+work_number,party_name,role,controlled,pr_share,mr_share,sr_share,agreement_number
+W1,Mara Quill,CA,1,50,0,0,
+W1,Harbor Songs,E,1,50,100,100,
+W2,Noor Vale,CA,1,50,0,0,
+W2,Spree Verlag,SE,1,50,100,100,SUB-DE
+W3,Noor Vale,CA,1,50,0,0,
+W3,Harbor Songs,E,1,50,100,100,
+W4,Noor Vale,CA,1,50,0,0,
+W4,Harbor Songs,E,1,50,100,100,
+W5,Kit Marsh,CA,0,40,40,40,
+W5,Mara Quill,CA,1,30,0,0,
+W5,Harbor Songs,E,1,30,60,60,
+
+society-work-numbers
+work_number,title,society,society_work_number,state
+W1,Angel,052,P1,accepted
+W2,Tide,052,P2,conflict
+
+unanswered-by-age
+recipient,society,unanswered,up_to_30_days,up_to_90_days,longer,oldest
+052,052,1,0,1,0,2026-03-02
+
+unanswered-works --param file=CW260001HBR_052_V3-0-0.SUB
+file,recipient,society,work_number,title,state,status_code,sent_on
+CW260001HBR_052_V3-0-0.SUB,052,052,W5,ANGEL,sent,,2026-03-02
+
+unmatched-answers
+file,society,work_number,title,status_code,processed_on,submitted_at,why
+folder-2.ack,052,W5,ANGEL,SR,2026-03-12,2026-03-02T10:00:00,that place in CW260001HBR_052_V3-0-0.SUB has WRK for W1
+folder-2.ack,052,W9,ANGEL,SR,2026-03-12,2026-03-02T11:00:00,"no file of ours to this society was made at that time, and no work has this number"
+
+unmatched-tracks
+barcode,disc,track,subtrack,title,isrc,composers,writer_number
+4006381333931,1,1,0,Harbor Lights (Live),QZHBR2600101,Mara Quill | Ivo Renn,Q
+
+works-by-recipient
+work_number,title,052
+W1,Angel,accepted
+W2,Tide,conflict
+W3,Boats,rejected
+W4,Kites,rejected
+W5,ANGEL,sent
+
+works-without-iswc
+work_number,title,writers_without_ipi
+W3,Boats,0
+W4,Kites,0
+W5,ANGEL,1
+
+works-without-recording
+work_number,title,iswc
+W2,Tide,T9000000044
+W3,Boats,
+W4,Kites,
+W5,ANGEL,
+
+writer-catalogue --param writer=quill
+last_name,first_name,work_number,title,iswc,role,share,controlled
+Quill,Mara,W1,Angel,T9000000011,CA,100,1
+Quill,Mara,W5,ANGEL,,CA,60,1
+
+writers-without-ipi
+writer_number,last_name,first_name,controlled,works
+M,Marsh,Kit,0,1
+"#;
+
+#[test]
+fn every_report_gives_what_the_catalogue_holds() -> Result {
+    let office = Office::with_works("052", "3.0", WORKS)?;
+    office.desk.write("agreements.csv", AGREEMENTS)?;
+    office.ok(&format!("import agreements.csv '{}'", project("examples/tracks.txt")))?;
+    let sent = office.send()?;
+    let replies = [
+        sent[0].on(5, "AS").put("ACK", ack::THEIR_NUMBER, "P1"),
+        sent[1].on(6, "CO").put("ACK", ack::THEIR_NUMBER, "P2"),
+        sent[2].on(9, "RJ").saying('T', ("WRK", 0), "BAD ROW 3"),
+        sent[3].on(10, "RJ").saying('T', ("WRK", 0), "BAD ROW 7").saying('F', ("WRK", 0), "A SMALL THING"),
+        sent[4].on(12, "SR").put("ACK", ack::SEQUENCE, "00000000"),
+        sent[4].on(12, "SR").put("ACK", ack::TIME, "110000").put("ACK", ack::WORK, "W9"),
     ];
-    assert_eq!(std::fs::read_dir(project("sql/reports"))?.count(), known.len());
-    for (name, present, absent) in known {
-        let rows = desk.ok(&format!("report {name} --format csv"))?;
-        assert!(rows.contains(present) && !rows.contains(absent), "{name}: {rows}");
+    office.today.set("2026-05-01");
+    office.receive("052", &replies)?;
+    let (mut names, mut wrong) = (BTreeSet::from(["views"]), Vec::new());
+    for (line, wanted) in KNOWN.trim().split("\n\n").filter_map(|known| known.split_once('\n')) {
+        let found = office.ok(&format!("report {line} --format csv"))?;
+        wrong.extend((!found.lines().eq(wanted.lines())).then(|| format!("{line}\n{found}")));
+        names.extend(line.split(' ').next());
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert_eq!(std::fs::read_dir(project("sql/reports"))?.count(), names.len());
+    Ok(())
+}
+
+#[test]
+fn the_list_of_views_has_their_real_columns() -> Result {
+    let office = Office::empty("052", "3.0")?;
+    let views = office.json("report views")?;
+    assert!(views.len() >= 9);
+    for view in views {
+        let [name, columns] = ["name", "columns"].map(|field| view[field].as_str().unwrap_or_default());
+        assert_eq!(
+            office.ok(&format!("sql --format csv 'SELECT * FROM {name} LIMIT 0'"))?.trim(),
+            columns.replace(' ', "")
+        );
     }
     Ok(())
 }
