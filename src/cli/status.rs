@@ -60,6 +60,10 @@ fn overview(status: &Status, out: &mut Console) -> Result<()> {
     } else {
         out.table(&["recipient", "registrations", "due"], rows)?
     }
+    for recipient in status.recipients.iter().filter(|recipient| recipient.licences_due > 0) {
+        let reports = count(recipient.licences_due, "licence report");
+        out.line(format_args!("{}: {reports} due  → export --kind licences --out DIR", recipient.name))?;
+    }
     if !status.has_works {
         out.line("The catalogue is empty: `template` writes a workbook to fill in, and `import` reads it.")?;
     }
@@ -76,7 +80,7 @@ fn overview(status: &Status, out: &mut Console) -> Result<()> {
         for group in groups.iter().filter(|group| !group.cause.is_empty()).take(CAUSES_SHOWN) {
             out.line(format_args!(
                 "  {}{}",
-                group.recipient.as_ref().map_or(String::new(), |code| format!("{}: ", society_name(code))),
+                group.recipient.as_ref().map_or(String::new(), |code| format!("{}: ", status.name_of(code))),
                 group.cause
             ))?;
             for task in &group.items {

@@ -24,6 +24,13 @@ pub struct Status {
     pub worklist: Vec<TaskGroup>,
 }
 
+impl Status {
+    /// The name of the recipient that has this code.
+    pub fn name_of<'a>(&'a self, code: &'a str) -> &'a str {
+        self.recipients.iter().find(|recipient| recipient.code == code).map_or(code, |recipient| &recipient.name)
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub struct RecipientStatus {
     pub code: String,
@@ -31,6 +38,8 @@ pub struct RecipientStatus {
     /// For each society that answers, how many works are in each state.
     pub registrations: BTreeMap<String, BTreeMap<State, i64>>,
     pub due: BTreeMap<Verdict, u64>,
+    /// How many works have a licence report due.
+    pub licences_due: u64,
 }
 
 #[derive(Debug, Serialize)]
@@ -79,7 +88,7 @@ impl Ledger {
     pub(crate) fn status(&self, examples: u32) -> Result<Status> {
         self.current(None, |session| {
             let (tallies, mut recipients) = (session.db.tallies()?, Vec::new());
-            for stored in &session.recipients {
+            for stored in &session.recipients.clone() {
                 let mut registrations: BTreeMap<String, BTreeMap<State, i64>> = BTreeMap::new();
                 for tally in tallies.iter().filter(|tally| tally.recipient_id == stored.id) {
                     *registrations.entry(tally.society.clone()).or_default().entry(tally.state).or_default() +=
@@ -95,6 +104,7 @@ impl Ledger {
                     name: stored.settings.name.clone(),
                     registrations,
                     due,
+                    licences_due: session.licences_due(stored)?,
                 });
             }
             Ok(Status {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::flat::Take;
-use super::statement::{Batch, list};
+use super::statement::{Batch, among, list};
 use super::{Db, Id, Transaction};
 use crate::error::Result;
 use crate::model::{Answer, Message, Version, words};
@@ -90,9 +90,9 @@ impl Db {
         let mut received: Vec<Received> = self.rows(&sql, ())?;
         received.sort_by_key(|(acknowledgement, _)| acknowledgement.id);
         if !received.is_empty() {
-            let ids = list(received.iter().map(|(acknowledgement, _)| acknowledgement.id));
+            let ids = among(&received.iter().map(|(acknowledgement, _)| acknowledgement.id).collect::<Vec<_>>());
             let sql = format!(
-                "SELECT acknowledgement_id, {} FROM messages WHERE acknowledgement_id IN ({ids}) ORDER BY acknowledgement_id, position",
+                "SELECT acknowledgement_id, {} FROM messages WHERE acknowledgement_id {ids} ORDER BY acknowledgement_id, position",
                 Message::columns("")
             );
             for (id, message) in self.rows::<(Id, Message)>(&sql, ())? {
@@ -105,7 +105,7 @@ impl Db {
     }
 
     pub fn answers_of(&mut self, works: &[Id]) -> Result<Vec<Received>> {
-        self.received(&format!("a.work_id IN ({})", list(works)))
+        self.received(&format!("a.work_id {}", among(works)))
     }
 
     /// The answers that are about the whole of one of these files, or of one of its groups.
@@ -148,23 +148,23 @@ impl Db {
 
     /// Those of these works that name a writer or publisher who has no IPI.
     pub fn works_lacking_ipis(&mut self, works: &[Id]) -> Result<HashSet<Id>> {
-        let (works, lacks) = (list(works), "p.ipi IS NULL AND p.unknown = 0");
+        let (works, lacks) = (among(works), "p.ipi IS NULL AND p.unknown = 0");
         let sql = format!(
-            "SELECT c.work_id FROM contributions c JOIN parties p ON p.id = c.writer_id WHERE c.work_id IN ({works}) AND {lacks}
+            "SELECT c.work_id FROM contributions c JOIN parties p ON p.id = c.writer_id WHERE c.work_id {works} AND {lacks}
             UNION ALL
-            SELECT l.work_id FROM chain_links l JOIN parties p ON p.id = l.publisher_id WHERE l.work_id IN ({works}) AND {lacks}"
+            SELECT l.work_id FROM chain_links l JOIN parties p ON p.id = l.publisher_id WHERE l.work_id {works} AND {lacks}"
         );
         Ok(self.rows(&sql, ())?.into_iter().collect())
     }
 
     pub fn transactions_with(&mut self, ids: &[Id]) -> Result<HashMap<Id, Transaction>> {
-        let found: Vec<Transaction> = self.select("transactions", &format!("id IN ({})", list(ids)), ())?;
+        let found: Vec<Transaction> = self.select("transactions", &format!("id {}", among(ids)), ())?;
         Ok(found.into_iter().map(|transaction| (transaction.id, transaction)).collect())
     }
 
     /// The number and title of each of these works.
     pub fn titles_of(&mut self, works: &[Id]) -> Result<HashMap<Id, (String, String)>> {
-        let sql = format!("SELECT id, number, title FROM works WHERE id IN ({})", list(works));
+        let sql = format!("SELECT id, number, title FROM works WHERE id {}", among(works));
         Ok(self.rows(&sql, ())?.into_iter().collect())
     }
 

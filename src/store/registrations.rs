@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 
-use super::statement::{Batch, list};
+use super::statement::{Batch, among};
 use super::{Db, Id};
 use crate::error::Result;
 use crate::model::State;
@@ -40,18 +40,14 @@ rows! {
 
 impl Db {
     pub fn registrations_of(&mut self, works: &[Id]) -> Result<Vec<Registration>> {
-        self.select(
-            "registrations",
-            &format!("work_id IN ({}) ORDER BY work_id, recipient_id, society", list(works)),
-            (),
-        )
+        self.select("registrations", &format!("work_id {} ORDER BY work_id, recipient_id, society", among(works)), ())
     }
 
     /// Replaces all registrations of these works, keeping the tallies in step.
     pub fn save_registrations(&mut self, works: &[Id], registrations: &[Registration]) -> Result<()> {
         let sql = format!(
-            "SELECT recipient_id, society, state, coalesce(awaited_file_id, 0), -count(*) FROM registrations WHERE work_id IN ({}) GROUP BY 1, 2, 3, 4",
-            list(works)
+            "SELECT recipient_id, society, state, coalesce(awaited_file_id, 0), -count(*) FROM registrations WHERE work_id {} GROUP BY 1, 2, 3, 4",
+            among(works)
         );
         let old: Vec<Tally> = self.rows(&sql, ())?;
         let mut changes: BTreeMap<_, i64> = old
@@ -72,17 +68,17 @@ impl Db {
 
     /// Those of these works for which an edit can settle, or bring back, what a recipient's answer left to do.
     pub fn works_under_review(&mut self, recipient: Id, works: &[Id]) -> Result<Vec<Id>> {
-        let works = list(works);
+        let works = among(works);
         let sql = format!(
-            "SELECT work_id FROM registrations WHERE work_id IN ({works}) AND recipient_id = ? AND state = 'rejected'
+            "SELECT work_id FROM registrations WHERE work_id {works} AND recipient_id = ? AND state = 'rejected'
             UNION
-            SELECT work_id FROM acknowledgements WHERE work_id IN ({works}) AND recipient_id = ? AND differs = 1"
+            SELECT work_id FROM acknowledgements WHERE work_id {works} AND recipient_id = ? AND differs = 1"
         );
         self.rows(&sql, (recipient, recipient))
     }
 
     pub fn removed_among(&mut self, works: &[Id]) -> Result<Vec<Id>> {
-        self.rows(&format!("SELECT id FROM works WHERE id IN ({}) AND removed = 1", list(works)), ())
+        self.rows(&format!("SELECT id FROM works WHERE id {} AND removed = 1", among(works)), ())
     }
 
     pub fn tallies(&mut self) -> Result<Vec<Tally>> {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use chrono::NaiveDate;
 
 use super::flat::Take;
-use super::statement::{Batch, list};
+use super::statement::{Batch, among};
 use super::{Db, Id};
 use crate::error::Result;
 use crate::model::{Message, WorkNumber, words};
@@ -127,8 +127,7 @@ impl Db {
         mut items: Vec<Item>,
     ) -> Result<()> {
         let whose = recipient.map_or(String::new(), |id| format!("AND recipient_id = {id}"));
-        let condition =
-            format!("work_id IN ({}) AND kind IN ({}) {whose}", list(works), vec!["?"; kinds.len()].join(","));
+        let condition = format!("work_id {} AND kind IN ({}) {whose}", among(works), vec!["?"; kinds.len()].join(","));
         let old: HashMap<String, NaiveDate> = self
             .rows(&format!("DELETE FROM worklist WHERE {condition} RETURNING item, since"), kinds)?
             .into_iter()
@@ -174,7 +173,7 @@ impl Db {
             "SELECT kind, recipient_id, pattern, CASE WHEN min(cause) = max(cause) THEN min(cause) ELSE pattern END AS cause,
                 count(*) AS items, min(since) AS since,
                 row_number() OVER (PARTITION BY kind ORDER BY count(*) DESC, pattern) AS place
-            FROM worklist WHERE item NOT IN ({HIDDEN}) GROUP BY kind, pattern, recipient_id"
+            FROM worklist WHERE item NOT IN ({HIDDEN}) GROUP BY pattern, kind, recipient_id"
         );
         // Past the twenty largest, a kind's causes are counted together.
         let sql = format!(
@@ -190,21 +189,22 @@ impl Db {
     pub fn items(&mut self, day: NaiveDate, filter: &ItemFilter) -> Result<Vec<TitledItem>> {
         let keys = [("work_id", filter.work), ("recipient_id", filter.recipient)];
         let keys: String = keys.iter().filter_map(|(column, id)| Some(format!(" AND {column} = {}", (*id)?))).collect();
-        let patterns = filter.pattern.as_slice();
+        let places: String =
+            (0..).zip(ItemKind::ALL).map(|(place, kind)| format!(" WHEN '{kind}' THEN {place}")).collect();
+        // With one kind, the index gives the order.
+        let (of_kind, order) = match filter.kind {
+            Some(kind) => (format!("AND kind = '{kind}'"), "since, work_id, item".to_owned()),
+            None => (String::new(), format!("CASE kind {places} END, since, work_id, item")),
+        };
         let sql = format!(
             "SELECT {}, w.number, w.title FROM (
-                SELECT * FROM worklist WHERE item {} ({HIDDEN}) AND kind = ? {} {keys} ORDER BY since, work_id, item LIMIT ?
-            ) i LEFT JOIN works w ON w.id = i.work_id ORDER BY i.since, i.work_id, i.item",
+                SELECT * FROM worklist WHERE item {} ({HIDDEN}) {} {of_kind} {keys} ORDER BY {order} LIMIT ?
+            ) i LEFT JOIN works w ON w.id = i.work_id ORDER BY {order}",
             Item::columns("i."),
             if filter.hidden { "IN" } else { "NOT IN" },
-            if patterns.is_empty() { "" } else { "AND pattern = ?" },
+            if filter.pattern.is_some() { "AND pattern = ?" } else { "" },
         );
-        let mut items = Vec::new();
-        for kind in ItemKind::ALL.iter().filter(|kind| filter.kind.is_none_or(|wanted| wanted == **kind)) {
-            let room = filter.most.saturating_sub(items.len() as u32);
-            items.append(&mut self.rows(&sql, (day, kind, patterns, room))?);
-        }
-        Ok(items)
+        self.rows(&sql, (day, filter.pattern.as_slice(), filter.most))
     }
 
     pub fn insert_action(&mut self, action: Action) -> Result<()> {
