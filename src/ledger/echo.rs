@@ -16,7 +16,7 @@ use super::audience::Form;
 use super::judge::Told;
 use super::standing::Position;
 use crate::cwr::mapping::{read_work, write_work};
-use crate::cwr::{Record, RecordType, embedded};
+use crate::cwr::{Field, Record, RecordType, embedded};
 use crate::error::Result;
 use crate::model::{Recipient, SocietyCode, Work};
 use crate::store::{Acknowledgement, Id, Transaction};
@@ -68,8 +68,20 @@ impl Session<'_> {
     }
 
     pub fn echo_differs(&mut self, sent: &Transaction, answer: &Acknowledgement) -> Result<bool> {
-        let echo = self.echo_in(answer, sent, answer.answer.reports_changes())?;
-        Ok(echo.is_some_and(|echo| !echo.changes.is_empty()))
+        if answer.answer.reports_changes() {
+            return Ok(self.echo_in(answer, sent, true)?.is_some_and(|echo| !echo.changes.is_empty()));
+        }
+        // Plain acceptances are many, so they get only a glance here.
+        let (ours, theirs) = (self.ipis_in(sent.file_id, sent.bytes())?, self.ipis_in(answer.file_id, answer.bytes())?);
+        Ok(theirs.iter().any(|ipi| !ours.contains(ipi)))
+    }
+
+    /// The IPIs of the writers and publishers in a stored transaction, as they are written.
+    fn ipis_in(&mut self, file: Id, bytes: std::ops::Range<u64>) -> Result<Vec<String>> {
+        use RecordType::{Opu, Owr, Spu, Swr};
+        let Told::Records(records) = self.read_back(file, bytes)? else { return Ok(Vec::new()) };
+        let parties = records.iter().filter(|record| matches!(record.kind(), Spu | Opu | Swr | Owr));
+        Ok(parties.filter(|party| !party.is_nil(Field::Ipi)).map(|party| party.get(Field::Ipi).to_owned()).collect())
     }
 
     /// The society's latest echo of the version that it holds, if that differs from what we sent.

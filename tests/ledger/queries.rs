@@ -102,7 +102,11 @@ recipient,society,work_number,title,society_work_number,answered_on
 
 exchange-history
 recorded_at,direction,kind,recipient,name,transactions,state
-2026-03-02T10:00:00Z,in,sheet,,works.csv,5,imported
+2026-03-02T10:00:00Z,in,spreadsheet,,works.csv,5,imported
+2026-03-02T10:00:00Z,in,spreadsheet,,agreements.csv,1,imported
+2026-03-02T10:00:00Z,in,tracks,,tracks.txt,1,imported
+2026-03-02T10:00:00Z,out,submission,052,CW260001HBR_052_V3-0-0.SUB,5,sent
+2026-05-01T10:00:00Z,in,acknowledgement,052,folder-2.ack,6,imported
 
 expiring-agreements
 agreement_number,type,assignor,acquirer,territories,end_date,collection_end_date,days_left
@@ -159,8 +163,8 @@ folder-2.ack,052,W5,ANGEL,SR,2026-03-12,2026-03-02T10:00:00,that place in CW2600
 folder-2.ack,052,W9,ANGEL,SR,2026-03-12,2026-03-02T11:00:00,"no file of ours to this society was made at that time, and no work has this number"
 
 unmatched-tracks
-barcode,disc,track,subtrack,title,isrc,composers,writer_number
-4006381333931,1,1,0,Harbor Lights (Live),QZHBR2600101,Mara Quill | Ivo Renn,Q
+match,barcode,disc,track,subtrack,title,isrc,composers,writer_number
+1,4006381333931,1,1,0,Harbor Lights (Live),QZHBR2600101,"Quill, Mara / Renn, Ivo",Q
 
 works-by-recipient
 work_number,title,052

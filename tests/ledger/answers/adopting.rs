@@ -22,7 +22,7 @@ fn writers_shares_become_exact_splits() -> Result {
     let echo = office.send()?[3].on(5, "CR").put("SWT", v3::PR, "01250").put_for("QUILL", "SWT", v3::PR, "02500");
     office.receive("052", &[echo])?;
     assert!(office.exits(1, "adopt HBR-0004 --only 1")?.err.contains("total 116.67%"));
-    assert!(office.ok("adopt HBR-0004 --dry-run")?.starts_with("Would adopt 3 changes"));
+    assert!(office.ok("adopt HBR-0004 --dry-run")?.contains("would adopt 3 changes"));
     assert_eq!(office.items()?.len(), 1);
     office.ok("adopt HBR-0004")?;
     assert_eq!(splits(&office, "HBR-0004")?, ["QUILL,50", "RENN,25", "VALE,25"]);

@@ -141,6 +141,8 @@ fn a_file_for_several_awaits_each_society_named() -> Result {
     let office = Office::with_works("0000 --answered-by '035 058'", "3.0", &plain_works(1))?;
     office.receive("035", &[office.send()?[0].on(5, "SR")])?;
     assert_eq!(office.states_of("W1")?, ["035 payable", "058 sent*"]);
+    office.ok("recipient edit 0000 --answered-by 035")?;
+    assert_eq!(office.states_of("W1")?, ["035 payable"]);
     Ok(())
 }
 
@@ -208,9 +210,9 @@ fn many_answers(office: &Office) -> Result<Vec<(&'static str, Reply)>> {
         first[1].on(20, "RJ"),
         second[0].on(11, "RJ").verdict("HDR", 0, "UNREADABLE"),
         second[0].on(12, "AS"),
-        first[2].on(5, "AS"),
+        first[2].on(5, "AS").put("WRK", 96, "T1234567894"),
         first[2].on(6, "CO"),
-        first[2].on(6, "SR"),
+        first[2].on(6, "SR").put("WRK", 96, "T0605860067"),
         first[3].on(5, "RJ").saying('T', ("WRK", 0), "ONE FAULT"),
         first[3].on(5, "RJ").saying('T', ("WRK", 0), "OTHER FAULT"),
         first[4].on(7, "SR").put("ACK", ack::TIME, "000000").put("WRK", 96, "T9110536293"),
@@ -251,6 +253,7 @@ fn any_order_repetition_or_splitting_gives_the_same_states_and_worklist() -> Res
             "conflict HBR-0003 another claim overlaps ours",
             "changed HBR-0001 the society's version differs from ours",
             "unknown_status HBR-0005 status ZZ, which no standard gives as an answer to a registration",
+            "iswc_clash HBR-0003 the work has two ISWCs: T0605860067 and T1234567894",
         ];
         assert_eq!(office.items()?, wanted);
         let tables = ["v_registrations ORDER BY 1, 3", "v_works ORDER BY 1", "v_dues ORDER BY 1"];
