@@ -115,7 +115,7 @@ fn a_partners_work_gets_our_number_and_overwrites_nothing() -> Result {
 #[test]
 fn an_agreement_group_becomes_an_agreement() -> Result {
     let desk = Desk::harbor()?;
-    desk.write("deal", Draft::new("agreement", "2.2")?.bytes()?)?;
+    desk.write("deal", Draft::new("agreement @AGR AgreementType=OG", "2.2")?.bytes()?)?;
     desk.ok("import deal")?;
     assert_eq!(desk.rows("SELECT agreement_number, type, start_date FROM v_agreements")?, ["A1,original,2020-01-01"]);
     Ok(())

@@ -114,7 +114,7 @@ fn message(record: &Record, report: &mut Report) {
     let is_printed = record.number(Field::ValidationNumber).is_some_and(is_rule_number);
     report.prefer(
         is_printed || !entered(record, Field::ValidationNumber),
-        Rule::MessageRule,
+        Rule::MessageNumber,
         record,
         Field::ValidationNumber,
     );

@@ -200,7 +200,7 @@ rules! {
     PermanentNumber ["ACK F12 TR" "" ""] "an ACK2 that accepts a work gives the society's permanent number" "ask the society for its number";
     MessageRecord ["MSG F2 TR" "MSG F2 TR" "="] "a message must give the number of the record that it is about" NEW_FILE;
     MessageRecordType ["MSG F5 TR" "MSG F5 TR" "="] "a message's record type must be one of CWR's" NEW_FILE;
-    MessageRule ["MSG F6 TR" "MSG F6 TR" "="] "a message's validation number must be that of a rule" "go by the message's text";
+    MessageNumber ["MSG F6 TR" "MSG F6 TR" "="] "a message's validation number must be that of a rule" "go by the message's text";
     ConflictNumber ["EXC F3 TR" "" ""] "a conflict must have the number of the work that was submitted" "ask the society which work it means";
     LicenceDetail ["LIC T2 TR" "" ""] "LIC needs a REC, FTV, PER or XRF" "add a recording or a use";
     LicenceContent ["LIC T6 TR" "" ""] "LIC needs a recording, title, use or performer" "add a recording or a use";
