@@ -81,15 +81,14 @@ impl Piece {
         self.composers.as_deref().map(composer_names).unwrap_or_default()
     }
 
-    /// Whether this is the `earlier` piece, delivered again with more or fewer details.
-    pub fn succeeds(&self, earlier: &Self) -> bool {
+    /// Whether the ISRC and the credits fit those of an earlier piece, where both have them.
+    pub fn agrees_with(&self, earlier: &Self) -> bool {
         let agree = |a: &Option<String>, b: &Option<String>| {
             let keys = |names: &str| composer_names(names).into_iter().map(name_key).collect::<Vec<_>>();
             let (Some(a), Some(b)) = (a.as_deref().map(keys), b.as_deref().map(keys)) else { return true };
             a.iter().any(|name| b.contains(name))
         };
         self.isrc.zip(earlier.isrc).is_none_or(|(new, old)| new == old)
-            && fold(&self.title) == fold(&earlier.title)
             && agree(&self.artist, &earlier.artist)
             && agree(&self.composers, &earlier.composers)
     }

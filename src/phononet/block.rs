@@ -124,7 +124,7 @@ impl Remarks {
         }
         let credit = Credit { role: line.text(ROLE), name: line.required(CONTRIBUTOR)? };
         let is_main_artist = |credit: &Credit| credit.role.as_deref() == Some(MAIN_ARTIST);
-        if is_main_artist(&credit) && self.credits.iter().any(|(_, earlier)| is_main_artist(earlier)) {
+        if is_main_artist(&credit) && self.credits.iter().rev().any(|(_, earlier)| is_main_artist(earlier)) {
             findings.push(line.doubt(ROLE, "all main artists belong in one credit, with ' / ' between them"));
         }
         self.credits.push((sequence, credit));
@@ -137,7 +137,7 @@ impl Remarks {
 }
 
 fn has<T>(numbered: &[(u32, T)], sequence: u32) -> bool {
-    numbered.iter().any(|(known, _)| *known == sequence)
+    numbered.iter().rev().any(|(known, _)| *known == sequence)
 }
 
 fn by_sequence<T>(mut numbered: Vec<(u32, T)>) -> Vec<T> {

@@ -1,12 +1,13 @@
 //! Stores what a label delivers, and carries it through to the works that its tracks are linked to.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::error::Result;
 use crate::ledger::{Session, snapshot};
 use crate::model::Finding;
 use crate::model::matching::{add_recording, are_alike, has_other_composers, has_title_of, title_key};
 use crate::model::release::{Piece, Release};
+use crate::model::text::fold;
 use crate::store::{Entity, Id, PieceLink};
 
 /// The pieces that some releases may play, known and new. Each is stored once, however many tracks play it.
@@ -119,13 +120,16 @@ impl Session<'_> {
 
     /// A track that gains an ISRC or a credit is a new piece, and takes over the decisions about its old one.
     fn carry_decisions(&mut self, before: &[(Id, Id, Piece)], after: &[(Id, Id, Piece)]) -> Result<()> {
-        for old in before.chunk_by(|a, b| a.0 == b.0) {
-            let new: Vec<_> = after.iter().filter(|(release, ..)| *release == old[0].0).collect();
-            let mut gone: Vec<_> = old.iter().filter(|old| !new.iter().any(|new| new.1 == old.1)).collect();
-            for (_, id, piece) in new.iter().filter(|new| !old.iter().any(|old| old.1 == new.1)) {
-                if let Some(place) = gone.iter().position(|(.., earlier)| piece.succeeds(earlier)) {
-                    self.db.copy_link_decisions(gone.remove(place).1, *id, self.operation.id)?;
-                }
+        let keys = |pieces: &[(Id, Id, Piece)]| -> HashSet<_> { pieces.iter().map(|(on, id, _)| (*on, *id)).collect() };
+        let (old, new) = (keys(before), keys(after));
+        let mut gone: HashMap<_, Vec<_>> = HashMap::new();
+        for (release, id, piece) in before.iter().filter(|(release, id, _)| !new.contains(&(*release, *id))) {
+            gone.entry((*release, fold(&piece.title))).or_default().push((*id, piece));
+        }
+        for (release, id, piece) in after.iter().filter(|(release, id, _)| !old.contains(&(*release, *id))) {
+            let Some(namesakes) = gone.get_mut(&(*release, fold(&piece.title))) else { continue };
+            if let Some(place) = namesakes.iter().position(|(_, earlier)| piece.agrees_with(earlier)) {
+                self.db.copy_link_decisions(namesakes.remove(place).0, *id, self.operation.id)?;
             }
         }
         Ok(())

@@ -1,0 +1,1 @@
+CREATE INDEX piece_composers_name ON piece_composers (name_key);
