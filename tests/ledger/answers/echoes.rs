@@ -102,6 +102,15 @@ fn prs_echoes(text: &str, edit: fn(&mut Vec<String>)) -> Vec<u8> {
     assert_eq!(accepted.len(), 19);
     accepted.into_iter().for_each(|line| overwrite(line, 158, "AC"));
     edit(&mut lines);
+    let mut group_start = 0;
+    for (place, line) in lines.iter_mut().enumerate() {
+        match &line[..3] {
+            "GRH" => group_start = place,
+            "GRT" => overwrite(line, 17, &format!("{:08}", place + 1 - group_start)),
+            "TRL" => overwrite(line, 17, &format!("{:08}", place + 1)),
+            _ => {}
+        }
+    }
     lines.join("\r\n").chars().map(|letter| letter as u8).collect()
 }
 
