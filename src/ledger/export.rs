@@ -147,6 +147,14 @@ impl Session<'_> {
             exported.no_interest.extend(counts.get(&Verdict::NoInterest).map(|works| (settings.label(), *works)));
             let ids = self.db.dues(audience.recipient.id, Verdict::Held, HELD_SHOWN)?;
             held = self.explain(audience, &ids)?;
+            // `sync` sends licence reports by itself.
+            if *destination != Destination::Queue
+                && let due @ 1.. = self.licences_due(&audience.recipient)?
+            {
+                let warning =
+                    Finding::warning(format_args!("{} due to {}", count(due, "licence report"), settings.label()));
+                self.findings.push(warning.with_remedy("send them with `export --kind licences`"));
+            }
         }
         self.write_supplements(audience, file_kind, options.confirm, &mut outbox, &mut |stored, reasons| {
             exported.held += 1;

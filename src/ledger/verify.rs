@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::audience::Audience;
+use super::judge::{Told, fingerprint};
 use super::{Ledger, Session, Verdict, snapshot};
 use crate::error::Result;
 use crate::model::Work;
@@ -88,6 +89,7 @@ impl Session<'_> {
             return Ok(());
         }
         let items = Items { from_answers: self.verify_states(ids, verified)?, stored: self.db.all_items_of(ids)? };
+        self.verify_fingerprints(ids, verified)?;
         self.for_works("Verifying works", ids, |session, works| {
             for stored in &works {
                 for term in search_terms(&stored.work) {
@@ -121,12 +123,27 @@ impl Session<'_> {
         Ok(expected_items)
     }
 
+    /// The diff trusts a fingerprint that matches the claim, so a wrong one could hide a revision.
+    fn verify_fingerprints(&mut self, works: &[Id], verified: &mut Verified) -> Result<()> {
+        let mut sent: Vec<_> = self.db.sent_of(works)?.into_iter().map(|sent| sent.transaction).collect();
+        sent.retain(|it| it.registers() && it.fingerprint.is_some());
+        sent.sort_by_key(|it| (it.file_id, it.first_byte));
+        for it in sent {
+            let Told::Records(records) = self.read_back(it.file_id, it.bytes())? else { continue };
+            if it.fingerprint != Some(fingerprint(&records)) {
+                let (number, file) = (self.number_of(it.work_id.unwrap_or(0))?, self.db.file(it.file_id)?.name);
+                verified.problem(format!("the fingerprint of work {number} is not that of what {file} says"));
+            }
+        }
+        Ok(())
+    }
+
     fn verify_shares(&mut self, works: &[StoredWork], verified: &mut Verified) -> Result<()> {
         let derived: Vec<_> = works.iter().filter(|stored| !stored.work.fixed_chains).collect();
         let ids: Vec<_> = derived.iter().map(|stored| stored.id).collect();
         let (deals, in_tables) = (self.deals()?, self.db.stored_claims(&ids, &mut self.directory)?);
         for StoredWork { id, work, .. } in derived {
-            let claim = if work.removed { None } else { deals.claim(work).ok() };
+            let claim = if work.removed { None } else { deals.claim(work).ok().map(as_stored) };
             if in_tables.get(id).is_none_or(|found| !has_same_shares(&found.work, claim.as_ref().unwrap_or(work))) {
                 verified.problem(format!(
                     "the stored shares of work {} do not follow from its writers and the agreements",
@@ -200,6 +217,15 @@ const NEEDING_A_PERSON: [(Verdict, ItemKind); 3] = [
 
 fn term_digest(work: Id, term: &str) -> i64 {
     snapshot::digest(format!("{work} {term}"))
+}
+
+/// A claim without what only explains it, which the tables do not keep.
+fn as_stored(mut claim: Work) -> Work {
+    claim.links_mut().for_each(|link| link.terms.merged.clear());
+    claim.writers.iter_mut().flat_map(|writer| &mut writer.published_by).for_each(|by| by.terms.merged.clear());
+    let rows = claim.holdings_mut().flat_map(|holding| &mut holding.rows);
+    rows.filter_map(|row| row.terms.as_deref_mut()).for_each(|terms| terms.merged.clear());
+    claim
 }
 
 /// Whether two forms of a work agree in all that agreements produce and the tables keep.

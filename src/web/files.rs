@@ -8,11 +8,15 @@ use super::layout::{self, badge, button, maybe, table};
 use super::wording;
 use crate::cwr::{Field, Record};
 use crate::error::Result;
-use crate::ledger::{FileState, society_name};
+use crate::ledger::{FileKind, FileState, society_name};
 use crate::model::{Finding, SocietyCode, Territory};
 
 const FILES_ON_A_PAGE: u32 = 100;
 const RECORDS_ON_A_PAGE: usize = 300;
+
+fn state(kind: FileKind, state: FileState) -> Markup {
+    if kind == FileKind::Unreadable { badge("set_aside") } else { badge(state) }
+}
 
 pub fn list(site: &Site, request: &Request) -> Result<Reply> {
     let skip: u32 = request.parsed("skip")?.unwrap_or(0);
@@ -20,7 +24,7 @@ pub fn list(site: &Site, request: &Request) -> Result<Reply> {
     let rows = html! { @for it in &files { tr {
         td { a.code href={ "/files/" (it.id) } { (it.name) } }
         td { (it.direction) } td { (it.kind.as_str().replace('_', " ")) } td { (maybe(it.recipient.as_deref().map(society_name))) }
-        td.number { (it.transactions) } td { (badge(it.state)) } td.nowrap { (maybe(it.created_at)) }
+        td.number { (it.transactions) } td { (state(it.kind, it.state)) } td.nowrap { (maybe(it.created_at)) }
     } } };
     Ok(Reply::page(
         "Files",
@@ -58,7 +62,7 @@ pub fn view(site: &Site, name: &str, request: &Request) -> Result<Reply> {
         html! {
             div.toolbar {
                 dl.facts.grow {
-                    div { dt { "State" } dd { (badge(file.state)) } }
+                    div { dt { "State" } dd { (state(file.kind, file.state)) } }
                     @for (name, value) in facts.iter().filter(|(_, value)| !value.is_empty()) { div { dt { (name) } dd { (value) } } }
                     @for (status, answers) in &details.answers { div { dt { (wording::capitalised(&wording::status_with_code(status))) } dd { (answers) } } }
                 }

@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use super::Site;
 use super::http::{Reply, Request};
 use super::layout::{self, encoded, table};
-use super::wording::capitalised;
+use super::wording::{capitalised, sentence};
 use crate::error::{Error, Result};
 use crate::ledger::{Query, Rows, reports};
 use crate::sheet::{Cell, Format};
@@ -20,7 +20,7 @@ fn title(name: &str) -> String {
 }
 
 pub fn list(site: &Site) -> Result<Reply> {
-    let rows = html! { @for it in reports(site.options.reports.as_deref())? { tr { td.nowrap { a href={ "/reports/" (encoded(&it.name)) } { (title(&it.name)) } } td { (it.description) } } } };
+    let rows = html! { @for it in reports(site.options.reports.as_deref())? { tr { td.nowrap { a href={ "/reports/" (encoded(&it.name)) } { (title(&it.name)) } } td { (sentence(&it.description)) } } } };
     Ok(Reply::page("Reports", "/reports", html! { section.card { (table(&["Report", "What it shows"], rows)) } }))
 }
 
@@ -35,7 +35,7 @@ pub fn report(site: &Site, name: &str, request: &Request) -> Result<Reply> {
         .map(|(name, usual)| (name.clone(), request.given(name).unwrap_or(usual).to_owned()))
         .collect();
     let controls = html! { div.toolbar {
-        p.quiet.grow { (report.description) }
+        p.quiet.grow { (sentence(&report.description)) }
         @for (name, value) in &parameters { label { (capitalised(name)) input name=(name) value=(value); } }
         (buttons(!parameters.is_empty()))
     } };

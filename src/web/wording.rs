@@ -3,19 +3,23 @@
 use maud::{Markup, html};
 
 /// What messages call things on the command line, and what the console calls them. Longer phrases come first.
-const CONTROLS: [(&str, &str); 13] = [
+const CONTROLS: &[(&str, &str)] = &[
     ("--again --hand-over", "“Apply it again” and “Replace chains”"),
     ("--again", "“Apply it again”"),
     ("--sent-to", "“Already sent to”"),
     ("--skip-invalid", "“Import only what is valid”"),
     ("--shares percent or --shares fraction", "“Shares”"),
+    ("--shares percent", "“Shares: Percentages”"),
     ("--shares", "“Shares”"),
     ("--dates", "“Dates”"),
+    ("--durations hours", "“Durations: Hours”"),
     ("--durations", "“Durations”"),
     ("--map", "“Column names”"),
     ("--sheet", "“Worksheet”"),
     ("`work edit --writer`", "the work's form"),
     ("`work hand-over`", "“Hand it over” in the work's form"),
+    ("`export --kind licences`", "“Export licence reports”"),
+    ("`status WORK`", "The work's page"),
     ("`template`", "the blank workbook"),
 ];
 

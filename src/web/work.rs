@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::ledger::{AnswerView, ClaimLine, WorkStatus, WorkView};
 use crate::model::code::Code;
 use crate::model::derive::explain;
-use crate::model::{Atlas, Countries, Holding, Recipient, Right, Share, Territory};
+use crate::model::{Atlas, Countries, Holding, Recipient, Right, Share, State, Territory};
 
 const EVENTS_SHOWN: usize = 200;
 
@@ -46,7 +46,8 @@ pub fn page(site: &Site, number: &str, request: &Request) -> Result<Reply> {
                 h2 { "Registrations" }
                 @if status.registrations.is_empty() { p.quiet { "It has not been sent to anyone." } }
                 @for recipient in &recipients { (standing(&recipient.settings, &status, &path)) }
-                @if status.registrations.iter().any(|it| it.recipient != status.registrations[0].recipient) {
+                @let standing_at: Vec<_> = status.registrations.iter().filter(|it| is_retractable(it)).map(|it| &it.recipient).collect();
+                @if standing_at.iter().any(|recipient| *recipient != standing_at[0]) {
                     details.entry.changes { summary { "Retract everywhere…" } (layout::retraction(&path, "", "Retract at every recipient")) }
                 }
             }
@@ -135,19 +136,23 @@ fn standing(recipient: &Recipient, status: &WorkStatus, path: &str) -> Markup {
     let answers: Vec<_> = status.registrations.iter().filter(|it| it.recipient == recipient.code).collect();
     let due = status.due.get(&recipient.label());
     html! { @if !answers.is_empty() || due.is_some() { div.entry.standing {
-        h3 { (recipient.name) }
-        div {
-            @for view in &answers { (answer(view, path)) }
-            @if let Some(due) = due { p { span.quiet { "Now: " } (badge(due.verdict)) } (layout::reasons(due)) }
-        }
-        @if !answers.is_empty() { div.actions.changes {
-            (button("Send again", path, &[("action", "resend"), ("to", &recipient.code)]))
-            details { summary { "Retract…" } div.popover.wide {
-                p { "This withdraws your claim at " (recipient.name) ", which then stops paying you for the work." }
-                (layout::retraction(path, &recipient.code, "Retract"))
+        div.toolbar {
+            h3.grow { (recipient.name) }
+            @if !answers.is_empty() { div.actions.changes {
+                (button("Send again", path, &[("action", "resend"), ("to", &recipient.code)]))
+                @if answers.iter().any(|it| is_retractable(it)) { details { summary { "Retract…" } div.popover.wide {
+                    p { "This withdraws your claim to the work at " (recipient.name) "." }
+                    (layout::retraction(path, &recipient.code, "Retract"))
+                } } }
             } }
-        } }
+        }
+        @for view in &answers { (answer(view, path)) }
+        @if let Some(due) = due { p { span.quiet { "Now: " } (badge(due.verdict)) } (layout::reasons(due)) }
     } } }
+}
+
+fn is_retractable(view: &AnswerView) -> bool {
+    !matches!(view.state, State::Retracted | State::RetractionSent)
 }
 
 fn answer(view: &AnswerView, path: &str) -> Markup {
@@ -159,8 +164,9 @@ fn answer(view: &AnswerView, path: &str) -> Markup {
         td { (button("Adopt", path, &[("action", "adopt"), ("to", &view.society), ("only", &u32::to_string(&number))])) }
     } } };
     html! { div.answer {
-        p { @if view.society != view.recipient { strong { (view.society_name) } " " } (badge(view.state)) }
         p.quiet {
+            @if view.society != view.recipient { strong { (view.society_name) } " " }
+            (badge(view.state)) " "
             "Sent " span.nowrap { (maybe(view.sent_on)) }
             @if let Some(day) = view.answered_on { " · answered " span.nowrap { (day) } ": " (maybe(view.status_code.as_deref().map(wording::status_with_code))) }
             @if let Some(number) = &view.society_work_number { " · their number " span.code { (number) } }

@@ -65,6 +65,7 @@ fn verify_finds_what_was_changed_behind_its_back() -> Result {
         ("DELETE FROM worklist WHERE kind = 'rejected' AND work_id = 3", "lacks an item of work HBR-0003"),
         ("DELETE FROM search_terms WHERE term = 'ebb' OR term = 'EBB'", "search index"),
         ("UPDATE shares SET pr_share = pr_share + 1 WHERE work_id = 4", "shares of work HBR-0004"),
+        ("UPDATE transactions SET fingerprint = 1 WHERE work_id = 1", "fingerprint of work HBR-0001"),
         ("DELETE FROM shares WHERE work_id = 5", "shares of work HBR-0005"),
     ];
     for (number, (sql, complaint)) in cases.into_iter().enumerate() {
@@ -74,6 +75,17 @@ fn verify_finds_what_was_changed_behind_its_back() -> Result {
         assert!(found.err.contains(complaint), "{sql}: {found:?}");
     }
     Ok(())
+}
+
+#[test]
+fn verify_passes_in_any_character_set() -> Result {
+    let desk = catalogue("2.1")?;
+    desk.ok("recipient add 021 --cwr 3.0 --rules '' --charset UTF-8 --counts-bytes")?;
+    desk.ok("recipient add 035 --cwr 2.2 --rules '' --charset UTF-8")?;
+    desk.ok("recipient add 058 --cwr 3.0 --rules '' --charset ISO-8859-2")?;
+    desk.ok("work edit HBR-0001 --title 'Žluté Łodě'")?;
+    desk.ok("export --out sent")?;
+    desk.ok("verify").map(drop)
 }
 
 #[test]

@@ -210,3 +210,21 @@ fn saving_during_long_work_says_so_and_keeps_the_entries() -> Result {
     assert!(page.contains("busy") && page.contains(r#"value="Marsh""#), "{page}");
     Ok(())
 }
+
+#[test]
+fn the_viewer_jumps_to_a_finding_beyond_its_page() -> Result {
+    let (old, desk) = (society::with_prs("--cwr 2.2", 80)?, Desk::harbor()?);
+    old.ok("export --out sent")?;
+    let mut lines = old.lines("sent")?;
+    // The trailer's count of transactions is in columns 9 to 16.
+    lines.last_mut().ok_or("the file is empty")?.replace_range(8..16, "00000079");
+    desk.write("old.V22", lines.join("\r\n"))?;
+    desk.ok("import old.V22")?;
+    let visitor = Visitor::at(desk, "")?;
+    let page = visitor.page("/files/1")?;
+    let link = page.split('"').find(|part| part.contains("seek=yes")).ok_or("there is no link")?.replace("&amp;", "&");
+    let found = visitor.get(&link, &[("Cookie", &visitor.cookie)])?;
+    assert_eq!(found.header("location"), format!("/files/1?line={}", lines.len()));
+    assert!(visitor.page(found.header("location"))?.contains(&format!("#line-{}", lines.len())));
+    Ok(())
+}

@@ -19,20 +19,20 @@ pub fn rows(form: &Form, work: &Work) -> Markup {
         @let it = work.writers.get(place);
         @let control = |name: &str, label: &str, stored: &str, input| form.control(&format!("{name}{place}"), label, stored, input);
         tr {
-            td { (control("writer", "Writer", &maybe(it.map(|it| it.writer.label())), Input::Party(PartyKind::Writer))) }
+            td.name { (control("writer", "Writer", &maybe(it.map(|it| it.writer.label())), Input::Party(PartyKind::Writer))) }
             td.narrow { (control("share", "Share", &maybe(it.and_then(|it| it.share)), Input::Text)) }
             td.narrow { (control("mr", "Mechanical share", &maybe(it.and_then(|it| it.mr_share)), Input::Text)) }
             td.narrow { (control("sr", "Synchronisation share", &maybe(it.and_then(|it| it.sr_share)), Input::Text)) }
-            td { (control("role", "Role", &it.map_or("CA".to_owned(), |it| maybe(it.role)), Input::Choice(&roles))) }
+            td.role { (control("role", "Role", &it.map_or("CA".to_owned(), |it| maybe(it.role)), Input::Choice(&roles))) }
             td.narrow { (control("controlled", "Controlled", if it.is_none_or(|it| it.controlled) { "yes" } else { "no" }, Input::YesNo)) }
             td { (control("publisher", "Publisher", &maybe(it.and_then(|it| Some(it.publisher.as_ref()?.label()))), Input::Party(PartyKind::Publisher))) }
         }
     } };
     html! {
-        (layout::table(&["Name, number or IPI", "Share (%)", "MR (%)", "SR (%)", "Role", "Controlled", "Publisher, if not by agreement"], rows))
+        (layout::table(&["Name, number or IPI", "Share (%)", "MR (%)", "SR (%)", "Role", "Controlled", "Publisher"], rows))
         p.quiet {
             "Shares are of the authorship and total 100; 1/3 is exact. Fill in MR and SR only where the mechanical or "
-            "synchronisation split differs. To take a writer out, empty the name and the shares."
+            "synchronisation split differs, and a publisher only where no agreement names one. To take a writer out, empty the name and the shares."
         }
     }
 }
