@@ -202,3 +202,12 @@ fn disambiguation_sources_and_local_iswcs_go_out() -> Result {
     assert_eq!(local["addSubmissions"][0]["locallyAllocatedIswc"], Y);
     Ok(())
 }
+
+#[test]
+fn a_respelt_title_is_reported() -> Result {
+    let desk = catalogue("3.0")?;
+    desk.ok("recipient add 315 --agency 052")?;
+    let said = desk.exits(0, "export --to 315 --out a")?.err;
+    assert!(said.contains("'Été à Noël' goes out as 'Ete a Noel'"), "{said}");
+    Ok(())
+}

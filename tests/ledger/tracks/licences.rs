@@ -16,7 +16,11 @@ fn a_report_has_only_what_is_new_and_imports_again() -> Result {
     export(&desk, "works")?;
     deliver(&desk, BARCODE, &["3 01010010000 Paper Boats|QZHBR2600905", "4 01010010001 131Orr, Sam"])?;
     desk.ok("match confirm 1")?;
+    for command in ["diff", "status"] {
+        assert!(desk.ok(command)?.contains("1 licence report"), "{command}");
+    }
     desk.ok("export --kind licences --out a")?;
+    assert!(!desk.ok("diff")?.contains("licence report"));
     assert_eq!(record_types(&desk, "a")?, ["LIC", "PER", "REC"]);
     desk.ok(
         r#"work edit HBR-0003 --set 'productions=[{"licensed": true, "purpose": "FIL", "title": "Night Ferry"}]'"#,
