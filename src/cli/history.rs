@@ -10,6 +10,9 @@ use crate::ledger::LogEntry;
 pub struct Log {
     /// Only this work's edits, with its submissions and answers
     work: Option<String>,
+    /// Only this writer's or publisher's changes
+    #[arg(long, conflicts_with_all = ["work", "operation"])]
+    party: Option<String>,
     /// Only this operation, with all that it changed
     #[arg(long, value_name = "N", conflicts_with = "work")]
     operation: Option<i64>,
@@ -33,8 +36,13 @@ pub fn show(entries: &[LogEntry], out: &mut Console) -> Result<()> {
     Ok(())
 }
 
-pub fn log(Log { work, operation, limit }: Log, console: &mut Console) -> Result<Exit> {
+pub fn log(Log { work, party, operation, limit }: Log, console: &mut Console) -> Result<Exit> {
     let ledger = console.ledger()?;
+    if let Some(party) = party {
+        let mut entries = ledger.party(&party, None)?.log;
+        entries.truncate(limit as usize);
+        return console.result(&entries, |out| show(&entries, out));
+    }
     if let Some(work) = work {
         let mut events = ledger.timeline(&work)?;
         events.truncate(limit as usize);

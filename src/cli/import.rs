@@ -2,7 +2,7 @@
 
 use super::{Console, Exit, findings};
 use crate::error::Result;
-use crate::ledger::ImportOptions;
+use crate::ledger::{FileKind, ImportOptions};
 use crate::sheet::{self, DateOrder, DurationUnit, ShareScale};
 use clap::Args;
 use std::path::PathBuf;
@@ -47,7 +47,7 @@ pub struct Import {
     /// Record submissions as already sent to this recipient; may be repeated
     #[arg(long, value_name = "CODE", value_delimiter = ',')]
     sent_to: Vec<String>,
-    /// Apply a spreadsheet or track file that has been imported before
+    /// Apply a spreadsheet, a track file or a partner's file that has been imported before
     #[arg(long)]
     again: bool,
     /// Let a spreadsheet's writers replace chains that came from a CWR file
@@ -72,7 +72,13 @@ pub fn import(
             out.line(format_args!("Left out: {}", imported.skipped))?;
         }
         out.changes(if dry_run { &imported.outcome.changes } else { &[] })?;
-        out.conclusion(&imported.outcome)
+        let are_sheets = imported.files.iter().all(|file| file.kind == Some(FileKind::Spreadsheet));
+        match imported.outcome.operation {
+            Some(number) if imported.outcome.changes.is_empty() && are_sheets => {
+                out.line(format_args!("Nothing changed. The file is kept, as operation {number}."))
+            }
+            _ => out.conclusion(&imported.outcome),
+        }
     })?;
     Ok(Exit::in_part(imported.skipped > 0 || imported.outcome.findings.errors > 0))
 }
@@ -86,15 +92,18 @@ pub struct Declare {
     /// A work, with the society's number for it after = if that is known
     #[arg(value_name = "WORK[=NUMBER]")]
     works: Vec<String>,
-    /// A sheet with two columns: our number, and the society's
+    /// A sheet with the columns work_number and society_number
     #[arg(long)]
     file: Option<PathBuf>,
     /// Every work that the recipient has not been sent
     #[arg(long)]
     all: bool,
+    /// Show what would be recorded
+    #[arg(long)]
+    dry_run: bool,
 }
 
-pub fn declare(Declare { at, works, file, .. }: Declare, console: &mut Console) -> Result<Exit> {
+pub fn declare(Declare { at, works, file, dry_run, .. }: Declare, console: &mut Console) -> Result<Exit> {
     let mut pairs: Vec<_> = works
         .iter()
         .map(|work| {
@@ -103,5 +112,5 @@ pub fn declare(Declare { at, works, file, .. }: Declare, console: &mut Console) 
         })
         .collect();
     pairs.extend(file.as_deref().map(sheet::read_numbers).transpose()?.unwrap_or_default());
-    console.change(|ledger| ledger.declare(&at, &pairs))
+    console.change(|ledger| ledger.declare(&at, &pairs, dry_run))
 }

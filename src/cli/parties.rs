@@ -55,7 +55,13 @@ pub enum Command {
     },
     /// Remove a party that no work or agreement has
     #[command(after_help = example("party remove LP0000009"))]
-    Remove(Named),
+    Remove {
+        #[command(flatten)]
+        named: Named,
+        /// Show what would change
+        #[arg(long)]
+        dry_run: bool,
+    },
 }
 
 #[derive(Args)]
@@ -121,8 +127,8 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
         Command::Merge { duplicate, into, dry_run } => {
             console.outcome(&ledger.merge_parties(&duplicate.party, &into, duplicate.kind, dry_run)?)
         }
-        Command::Remove(Named { party, kind }) => {
-            console.outcome(&ledger.edit_party(Some(&party), kind, None, false, |party| {
+        Command::Remove { named: Named { party, kind }, dry_run } => {
+            console.outcome(&ledger.edit_party(Some(&party), kind, None, dry_run, |party| {
                 party.removed = true;
                 Ok(())
             })?)

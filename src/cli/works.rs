@@ -13,9 +13,9 @@ use crate::ledger::{WorkFilter, WorkView, parse_writer};
 use crate::model::derive::explain;
 use crate::model::facts::Facts;
 use crate::model::{
-    Atlas, Contribution, Holding, Isrc, Iswc, IswcSource, Performer, Recording, State, Territory, Title, Work,
+    Atlas, Holding, Isrc, Iswc, IswcSource, Performer, Recording, State, Territory, Title, Work,
 };
-use crate::sheet::{self, Cell};
+use crate::sheet::{self, Cell, WriterEntry};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -57,7 +57,10 @@ pub enum Command {
     },
     /// Take a work out of the catalogue; its number and history stay
     #[command(after_help = example("work remove HBR-0006"))]
-    Remove { work: String },
+    Remove(Removal),
+    /// Put a removed work back in the catalogue
+    #[command(after_help = example("work restore HBR-0006"))]
+    Restore(Removal),
     /// Let agreements produce the chains of works whose chains came from a CWR file
     #[command(after_help = example("work hand-over HBR-0001 --dry-run"))]
     HandOver {
@@ -77,6 +80,14 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
     },
+}
+
+#[derive(Args)]
+pub struct Removal {
+    work: String,
+    /// Show what would change, and what would then be due
+    #[arg(long)]
+    dry_run: bool,
 }
 
 #[derive(Args)]
@@ -112,9 +123,10 @@ pub struct Fields {
     /// Such as 3:25
     #[arg(long)]
     duration: Option<String>,
-    /// One for each writer, replacing those that the work has. CONTROLLED is yes or no
+    /// One for each writer, replacing those that the work has; one who stays keeps what is not given.
+    /// SHARE may differ by right, as 50,mr=60,sr=60. CONTROLLED is yes or no. A PUBLISHER of - is none
     #[arg(long = "writer", value_name = "NAME:SHARE[:ROLE[:CONTROLLED[:PUBLISHER]]]", value_parser = parse_writer)]
-    writers: Vec<Contribution>,
+    writers: Vec<WriterEntry>,
     /// Add another title
     #[arg(long = "alternative-title", value_name = "TITLE")]
     titles: Vec<String>,
@@ -160,14 +172,8 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
         Command::Show(arguments) => show(arguments, console),
         Command::Add { number, fields } => edit(None, number, fields, console),
         Command::Edit { work, fields } => edit(Some(&work), None, fields, console),
-        Command::Remove { work } => console.outcome(
-            &ledger
-                .edit_work(Some(&work), None, false, |work| {
-                    work.removed = true;
-                    Ok(())
-                })?
-                .1,
-        ),
+        Command::Remove(removal) => set_removed(removal, true, console),
+        Command::Restore(removal) => set_removed(removal, false, console),
         Command::HandOver { works, dry_run, .. } => {
             let (previews, outcome) = ledger.hand_over(&works, dry_run)?;
             findings::show(&outcome.findings.kept, console);
@@ -177,8 +183,12 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
                         differences.iter().try_for_each(|difference| out.line(format_args!("  {difference}")))
                     })?;
                 }
+                if !outcome.summary.is_empty() {
+                    out.line(&outcome.summary)?;
+                }
                 out.conclusion(&outcome)
-            })
+            })?;
+            Ok(Exit::in_part(outcome.findings.errors > 0))
         }
         Command::Export { out } => {
             write_sheet(&out, &sheet::WORK_COLUMNS, |write| {
@@ -187,6 +197,14 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
             console.wrote(&out)
         }
     }
+}
+
+fn set_removed(Removal { work, dry_run }: Removal, is_removed: bool, console: &mut Console) -> Result<Exit> {
+    let (_, outcome) = console.ledger()?.edit_work(Some(&work), None, dry_run, |work| {
+        work.removed = is_removed;
+        Ok(())
+    })?;
+    console.outcome(&outcome)
 }
 
 fn edit(name: Option<&str>, number: Option<String>, fields: Fields, console: &mut Console) -> Result<Exit> {
@@ -205,7 +223,7 @@ fn edit(name: Option<&str>, number: Option<String>, fields: Fields, console: &mu
         )?;
         iswc.into_iter().for_each(|iswc| work.prefer_iswc(iswc, IswcSource::Typed));
         if !writers.is_empty() {
-            work.writers = writers;
+            WriterEntry::replace_writers(writers, work)?;
         }
         work.titles.extend(
             titles

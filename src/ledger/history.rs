@@ -22,7 +22,7 @@ pub struct LogEntry {
 pub struct Changed {
     pub entity: Entity,
     pub name: String,
-    /// `added`, `changed` or `deleted`.
+    /// `added`, `changed`, `removed`, `restored` or `deleted`.
     pub action: &'static str,
     pub file: Option<String>,
     pub differences: Vec<Difference>,
@@ -69,11 +69,14 @@ impl Session<'_> {
         let after = self.snapshot_after(change.entity, change.entity_id, change.operation_id)?;
         let [before, after] = [&change.before, &after]
             .map(|snapshot| snapshot.as_ref().map(|snapshot| self.describe(change.entity, snapshot)).transpose());
-        let (action, name, differences) = match (before?, after?) {
+        let (mut action, name, mut differences) = match (before?, after?) {
             (Some((_, before)), Some((name, after))) => ("changed", name, before.differences(&after)),
             (None, Some((name, _))) => ("added", name, Vec::new()),
             (before, None) => ("deleted", before.map(|(name, _)| name).unwrap_or_default(), Vec::new()),
         };
+        if let Some(removal) = differences.extract_if(.., |difference| difference.field == "removed").next() {
+            action = if removal.after.is_some() { "removed" } else { "restored" };
+        }
         let file = change.file_id.map(|id| self.db.file(id)).transpose()?.map(|file| file.name);
         Ok(Changed { entity: change.entity, name, action, file, differences })
     }

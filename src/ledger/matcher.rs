@@ -1,14 +1,21 @@
 //! Finds the ledger's party for one that a file or a person names: by number, then IPI, then name.
 
+mod identify;
+mod numbers;
+mod update;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use chrono::NaiveDateTime;
+use identify::Found;
+use numbers::Series;
+pub use numbers::is_given;
 
 use super::{Session, snapshot};
-use crate::error::{Error, Result};
-use crate::model::{Finding, IpiNameNumber, Party, PartyKind, PartyNumber, Right, WorkNumber};
+use crate::error::Result;
+use crate::model::text::fold;
+use crate::model::{Finding, IpiNameNumber, Party, PartyKind, PartyNumber};
 use crate::store::{Entity, Id, StoredParty};
 
 /// Who names the party, which decides how far it is believed.
@@ -22,17 +29,13 @@ pub enum Source {
     Partner,
 }
 
-/// Hands out numbers of the form `LW0000001`.
-#[derive(Default)]
-struct Series {
-    highest: Option<u32>,
-    given: Option<RangeInclusive<u32>>,
-}
-
 #[derive(Default)]
 pub struct Matcher {
     by_ipi: HashMap<IpiNameNumber, Vec<Id>>,
     by_name: HashMap<String, Vec<Id>>,
+    /// Writers who have a first name, by their last name.
+    by_surname: HashMap<String, Vec<Id>>,
+    by_former_name: HashMap<String, Vec<Id>>,
     free_numbers: HashSet<PartyNumber>,
     /// The parties that await saving, each with its snapshot from before.
     unsaved: BTreeMap<Id, Option<String>>,
@@ -44,99 +47,102 @@ pub struct Matcher {
     changed: BTreeMap<Id, bool>,
     next_id: Option<Id>,
     series: [Series; 2],
+    /// What has been done since the last checkpoint.
+    journal: Vec<Step>,
+}
+
+enum Step {
+    Described(Id),
+    Remembered { id: Id, before: Option<StoredParty>, was_unsaved: bool },
+}
+
+/// The state before one work's parties were resolved.
+pub struct Checkpoint {
+    next_id: Option<Id>,
+    series: [Series; 2],
+    warnings: u64,
+    findings: usize,
 }
 
 impl Matcher {
     pub fn forget(&mut self) {
         (self.by_ipi, self.by_name, self.free_numbers, self.unsaved, self.next_id) = Default::default();
+        (self.by_surname, self.by_former_name, self.journal) = Default::default();
     }
 }
 
-fn serial(number: &str, prefix: &str) -> Option<u32> {
-    number.get(2..).filter(|digits| digits.len() == 7 && number[..2].eq_ignore_ascii_case(prefix))?.parse().ok()
+/// Whether a mention gives just the name and IPI of the party that has its number, so that no other need be looked for.
+fn is_plainly(mention: &Party, known: &Party) -> bool {
+    !known.removed && (&known.name, &known.first_name, known.ipi) == (&mention.name, &mention.first_name, mention.ipi)
 }
 
 impl Session<'_> {
-    fn series(&mut self, of_works: bool) -> Result<&mut Series> {
-        if self.matcher.series[usize::from(of_works)].highest.is_none() {
-            self.matcher.series[usize::from(of_works)].highest = Some(self.db.highest_given_number(of_works)?);
-        }
-        Ok(&mut self.matcher.series[usize::from(of_works)])
-    }
-
-    fn next_number(&mut self, of_works: bool) -> Result<String> {
-        let series = self.series(of_works)?;
-        let next = series.highest.unwrap_or(0) + 1;
-        (series.highest, series.given) =
-            (Some(next), Some(series.given.as_ref().map_or(next, |given| *given.start())..=next));
-        Ok(format!("{}{next:07}", if of_works { "LW" } else { "LP" }))
-    }
-
-    pub fn next_work_number(&mut self) -> Result<WorkNumber> {
-        Ok(self.next_number(true)?.parse()?)
-    }
-
-    /// Keeps a number that a file brings from being handed out as well.
-    pub fn reserve_number(&mut self, number: &str, of_works: bool) -> Result<()> {
-        let Some(serial) = serial(number, if of_works { "LW" } else { "LP" }) else { return Ok(()) };
-        let series = self.series(of_works)?;
-        if series.highest < Some(serial) {
-            // Numbers that are handed out from here on start a new range.
-            (series.highest, series.given) = (Some(serial), None);
-        } else if series.given.as_ref().is_some_and(|given| given.contains(&serial)) {
-            return Err(Error::refused(format_args!(
-                "the number {number} was just given to an earlier row that had none"
-            ))
-            .with_hint("move the rows without a number to the end"));
-        }
-        Ok(())
-    }
-
     /// Loads every party that these mentions might mean. It must come before `resolve`.
     pub fn prefetch<'p>(&mut self, parties: impl Iterator<Item = &'p Arc<Party>>) -> Result<()> {
         self.flush_parties()?;
-        let (mut numbers, mut ipis, mut names) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+        let (mut numbers, mut ipis) = (BTreeSet::new(), BTreeSet::new());
+        let (mut names, mut surnames) = (BTreeSet::new(), BTreeSet::new());
         for party in parties {
-            if party
-                .key()
-                .and_then(|key| self.directory.find(key))
-                .is_some_and(|known| (&known.party.name, known.party.ipi) == (&party.name, party.ipi))
-            {
+            let known = party.key().and_then(|key| self.directory.find(key));
+            if known.is_some_and(|known| is_plainly(party, &known.party)) {
                 continue;
             }
             numbers.extend(party.number.filter(|number| !self.matcher.free_numbers.contains(number)));
             ipis.extend(party.ipi.filter(|ipi| !self.matcher.by_ipi.contains_key(ipi)));
-            names.extend(Some(party.name_key()).filter(|name| !self.matcher.by_name.contains_key(name)));
+            let name = party.name_key();
+            let is_surname = party.kind == PartyKind::Writer && party.first_name.is_none() && party.number.is_none();
+            if is_surname && !self.matcher.by_surname.contains_key(&name) {
+                surnames.insert(name.clone());
+            }
+            if !self.matcher.by_name.contains_key(&name) {
+                names.insert(name);
+            }
         }
-        let (numbers, ipis, names) = (Vec::from_iter(numbers), Vec::from_iter(ipis), Vec::from_iter(names));
+        let (numbers, ipis) = (Vec::from_iter(numbers), Vec::from_iter(ipis));
+        let (names, surnames) = (Vec::from_iter(names), Vec::from_iter(surnames));
         numbers.iter().try_for_each(|number| self.reserve_number(number.as_str(), false))?;
+        let renamed = self.db.parties_formerly_named(&names)?;
         let ids = [
             self.db.parties_numbered(&numbers)?,
             self.db.parties_with_ipis(&ipis)?,
             self.db.parties_ever_named(&names)?,
+            self.db.parties_surnamed(&surnames)?,
+            renamed.iter().map(|(_, id)| *id).collect(),
         ]
         .concat();
         self.db.load_parties(ids.iter().copied(), &mut self.directory)?;
         self.matcher.free_numbers.extend(numbers);
         self.matcher.by_ipi.extend(ipis.into_iter().map(|ipi| (ipi, Vec::new())));
         self.matcher.by_name.extend(names.into_iter().map(|name| (name, Vec::new())));
+        self.matcher.by_surname.extend(surnames.into_iter().map(|name| (name, Vec::new())));
+        renamed.into_iter().for_each(|(name, id)| self.matcher.by_former_name.entry(name).or_default().push(id));
         ids.into_iter().for_each(|id| self.index(id));
         Ok(())
     }
 
     fn index(&mut self, id: Id) {
         let Some(StoredParty { party, .. }) = self.directory.get(id) else { return };
-        let Matcher { by_ipi, by_name, .. } = &mut self.matcher;
-        for ids in
-            [party.ipi.and_then(|ipi| by_ipi.get_mut(&ipi)), by_name.get_mut(&party.name_key())].into_iter().flatten()
-        {
-            ids.extend(Some(id).filter(|id| !ids.contains(id)));
+        let Matcher { by_ipi, by_name, by_surname, .. } = &mut self.matcher;
+        let lists = [
+            party.ipi.and_then(|ipi| by_ipi.get_mut(&ipi)),
+            by_name.get_mut(&party.name_key()),
+            party.first_name.as_ref().and_then(|_| by_surname.get_mut(&fold(&party.name))),
+        ];
+        for ids in lists.into_iter().flatten().filter(|ids| !ids.contains(&id)) {
+            ids.push(id);
         }
     }
 
+    /// The parties in use among these. An index may list a party that has changed since, so `fits` must ask again.
     fn candidates(&self, ids: Option<&Vec<Id>>, fits: impl Fn(&Party) -> bool) -> Vec<StoredParty> {
         let stored = ids.into_iter().flatten().filter_map(|id| self.directory.get(*id));
         stored.filter(|stored| !stored.party.removed && fits(&stored.party)).cloned().collect()
+    }
+
+    /// The parties of its kind that have the party's IPI.
+    fn holders_of_ipi(&self, party: &Party) -> Vec<StoredParty> {
+        let ids = party.ipi.and_then(|ipi| self.matcher.by_ipi.get(&ipi));
+        self.candidates(ids, |holder| holder.kind == party.kind && holder.ipi == party.ipi)
     }
 
     /// The ledger's party for a mention, added or updated as its source allows. `familiar` are the parties that the
@@ -151,202 +157,79 @@ impl Session<'_> {
         if mention.is_nobody() {
             return Ok(Ok(mention.clone()));
         }
-        let numbered =
-            mention.key().filter(|_| source != Source::Partner).and_then(|key| self.directory.find(key)).cloned();
-        // Files number other people's parties carelessly, and give one number to several.
-        let is_stranger = source != Source::Person
-            && !controlled
-            && numbered.as_ref().is_some_and(|known| !known.party.resembles(mention));
-        let keeps_number = mention.number.is_some() && source != Source::Partner && !is_stranger;
-        let found = match numbered.filter(|_| keeps_number) {
-            Some(known) => Ok(Some(known)),
-            None if keeps_number && source != Source::Person => Ok(self.unused_own_publisher(mention)?),
-            None => self.look_up(mention, source, familiar).map(|found| found.filter(|_| !keeps_number)),
-        };
-        let stored = match found {
-            Err(doubt) => return Ok(Err(doubt)),
-            Ok(None) if mention.name.is_empty() && !mention.unknown => {
-                let name = mention
-                    .number
-                    .map(|number| number.to_string())
-                    .or(mention.ipi.map(|ipi| format!("with IPI {ipi}")))
-                    .unwrap_or_default();
-                return Ok(Err(Finding::error(format_args!("there is no {} {name}", mention.kind))
-                    .with_remedy("give the name too, to add it")));
+        let known_at = Some(if let Source::OwnFile(created) = source { created } else { self.now });
+        let stored = match self.identify(mention, source, controlled, familiar)? {
+            Found::Doubt(doubt) => Err(doubt),
+            Found::Known(known) => self.update(known, mention, source),
+            Found::Renamed(known) => {
+                if source == Source::Person && !self.matcher.described.contains(&known.id) {
+                    let (then, now) = (mention.label(), known.party.label());
+                    self.warn(format_args!("{then} was taken for {now}, as renamed or merged in the ledger"));
+                }
+                Ok(known)
             }
-            Ok(None) => {
-                let ours =
-                    mention.ours || (mention.kind == PartyKind::Publisher && mention.ipi == Some(self.owner.ipi));
-                let known_at = if let Source::OwnFile(created) = source { created } else { self.now };
-                self.add_party(
-                    Party { number: mention.number.filter(|_| keeps_number), ours, ..(**mention).clone() },
-                    Some(known_at),
-                )?
-            }
-            Ok(Some(known)) => match self.update(known, mention, source) {
-                Ok(stored) => stored,
-                Err(clash) => return Ok(Err(clash)),
+            Found::Vacated(former) => Ok(self.replace_party(&former, self.as_new(mention, mention.number), known_at)),
+            Found::New(number) => match update::fault_of_new(mention, source) {
+                Some(fault) => Err(fault),
+                None => Ok(self.add_party(self.as_new(mention, number), known_at)?),
             },
         };
-        if self.matcher.described.insert(stored.id)
-            && let Source::OwnFile(created) = source
-        {
-            let filed = if stored.known_at > Some(created) {
-                &Party { number: stored.party.number, ..(**mention).clone() }
-            } else {
-                &stored.party
+        Ok(stored.map(|stored| {
+            self.note_described(&stored, mention, source);
+            stored.party
+        }))
+    }
+
+    fn as_new(&self, mention: &Party, number: Option<PartyNumber>) -> Party {
+        let ours = mention.ours || (mention.kind == PartyKind::Publisher && mention.ipi == Some(self.owner.ipi));
+        Party { number, ours, ..mention.clone() }
+    }
+
+    fn note_described(&mut self, stored: &StoredParty, mention: &Party, source: Source) {
+        if !self.matcher.described.insert(stored.id) {
+            return;
+        }
+        self.matcher.journal.push(Step::Described(stored.id));
+        if let Source::OwnFile(created) = source {
+            let filed = match stored.known_at > Some(created) {
+                true => &Party { number: stored.party.number, ..mention.clone() },
+                false => &stored.party,
             };
             self.matcher.filings.insert(stored.id, snapshot::json(filed));
         }
-        Ok(Ok(stored.party))
     }
 
-    /// The publisher that `init` made takes the number that our old files gave it, as long as nothing has used its own.
-    fn unused_own_publisher(&mut self, mention: &Party) -> Result<Option<StoredParty>> {
-        let is_placeholder =
-            |stored: &StoredParty| stored.party.ours && stored.party.kind == mention.kind && stored.known_at.is_none();
-        let same_ipi = self
-            .candidates(mention.ipi.and_then(|ipi| self.matcher.by_ipi.get(&ipi)), |party| party.ipi == mention.ipi);
-        let Some(own) = same_ipi.into_iter().find(is_placeholder) else { return Ok(None) };
-        if self.matcher.described.contains(&own.id)
-            || self.db.has_works()?
-            || !self.db.agreements(&mut self.directory)?.is_empty()
-        {
-            return Ok(None);
-        }
-        Ok(Some(self.replace_party(&own, Party { number: mention.number, ..(*own.party).clone() }, None)))
-    }
-
-    fn look_up(
-        &mut self,
-        mention: &Party,
-        source: Source,
-        familiar: &[&Arc<Party>],
-    ) -> Result<Option<StoredParty>, Finding> {
-        let (name, is_strict) = (mention.name_key(), source == Source::Person);
-        let is_named = |party: &Party| name.is_empty() || party.name_key() == name;
-        let mut found = self.candidates(mention.ipi.and_then(|ipi| self.matcher.by_ipi.get(&ipi)), |party| {
-            party.kind == mention.kind && party.ipi == mention.ipi
-        });
-        if found.iter().any(|stored| is_named(&stored.party)) {
-            found.retain(|stored| is_named(&stored.party));
-        } else if let Some((other, ipi)) = found.first().zip(mention.ipi).filter(|_| is_strict) {
-            let message =
-                format!("IPI {ipi} is {}'s in the ledger, but {}'s here", other.party.label(), mention.full_name());
-            return Err(Finding::error(message)
-                .with_remedy("correct the IPI or the name here, or change the party with `party edit`"));
-        }
-        if found.is_empty() && !name.is_empty() && (mention.number.is_none() || !is_strict) {
-            found =
-                self.candidates(self.matcher.by_name.get(&name), |party| party.kind == mention.kind && is_named(party));
-            let namesake = found.first().map(|stored| stored.party.label());
-            found.retain(|stored| stored.party.ipi.is_none() || mention.ipi.is_none());
-            if let Some(namesake) = namesake.filter(|_| found.is_empty() && is_strict) {
-                let finding = Finding::warning(format_args!(
-                    "{namesake} has another IPI, so a second {} was added",
-                    mention.full_name()
-                ));
-                self.findings.push(finding.with_remedy("if they are one, use `party merge`"));
-            }
-        }
-        if let Some(place) =
-            found.iter().position(|stored| familiar.iter().any(|party| party.key() == stored.party.key()))
-        {
-            return Ok(Some(found.swap_remove(place)));
-        }
-        let other_society =
-            |party: &Party| party.societies.pr.zip(mention.societies.pr).is_some_and(|(ours, theirs)| ours != theirs);
-        if found.iter().any(|stored| !other_society(&stored.party)) {
-            found.retain(|stored| !other_society(&stored.party));
-        }
-        let is_by_name = |party: &Party| mention.ipi.is_none() || party.ipi != mention.ipi;
-        match &found[..] {
-            [first, rest @ ..]
-                if is_strict
-                    && mention.number.is_none()
-                    && is_by_name(&first.party)
-                    && (!rest.is_empty() || other_society(&first.party)) =>
-            {
-                let labels: Vec<_> = found.iter().map(|stored| stored.party.label()).collect();
-                let message = format!("{} may be {}, or somebody else", mention.full_name(), labels.join(" or "));
-                Err(Finding::error(message).with_remedy("say which by giving the party's number or IPI"))
-            }
-            [] if is_strict => Ok(self.removed_twin(mention)),
-            _ => Ok(found.into_iter().min_by_key(|stored| (!stored.party.ours, stored.id))),
+    /// Marks the point to which `take_back` returns. Parties must not be flushed between the two.
+    pub fn checkpoint(&mut self) -> Checkpoint {
+        self.matcher.journal.clear();
+        Checkpoint {
+            next_id: self.matcher.next_id,
+            series: self.matcher.series.clone(),
+            warnings: self.findings.warnings,
+            findings: self.findings.kept.len(),
         }
     }
 
-    /// A party that comes back after it was removed keeps its number, which societies may know.
-    fn removed_twin(&self, mention: &Party) -> Option<StoredParty> {
-        let namesakes = self.matcher.by_name.get(&mention.name_key())?.iter().filter_map(|id| self.directory.get(*id));
-        let is_twin = |party: &Party| party.removed && (party.kind, party.ipi) == (mention.kind, mention.ipi);
-        namesakes.filter(|stored| is_twin(&stored.party)).min_by_key(|stored| stored.id).cloned()
-    }
-
-    /// Takes in what the mention says. What it leaves blank stays as it is.
-    fn update(&mut self, known: StoredParty, mention: &Party, source: Source) -> Result<StoredParty, Finding> {
-        let old = &known.party;
-        let is_renamed = !mention.name.is_empty()
-            && mention.key() == old.key()
-            && (&mention.name, &mention.first_name) != (&old.name, &old.first_name);
-        let adds = |new: bool, same: bool| new && !same;
-        let differs = is_renamed
-            || old.removed
-            || adds(mention.ipi.is_some(), mention.ipi == old.ipi)
-            || adds(mention.ipi_base.is_some(), mention.ipi_base == old.ipi_base)
-            || adds(!mention.native.name.is_empty(), mention.native == old.native)
-            || Right::ALL.iter().any(|right| {
-                adds(mention.societies[*right].is_some(), mention.societies[*right] == old.societies[*right])
-            });
-        let known_at = match source {
-            Source::OwnFile(created) if known.known_at < Some(created) => created,
-            Source::Person if differs => self.now,
-            _ => return Ok(known),
-        };
-        let mut party = Party {
-            removed: false,
-            ipi: mention.ipi.or(old.ipi),
-            ipi_base: mention.ipi_base.or(old.ipi_base),
-            ..(**old).clone()
-        };
-        if is_renamed {
-            (party.name, party.first_name, party.unknown) = (mention.name.clone(), mention.first_name.clone(), false);
-        }
-        if !mention.native.name.is_empty() {
-            party.native = mention.native.clone();
-        }
-        Right::ALL
-            .iter()
-            .for_each(|right| party.societies[*right] = mention.societies[*right].or(old.societies[*right]));
-        if source == Source::Person {
-            let overwrites = party.name_key() != old.name_key()
-                || old.ipi.is_some_and(|ipi| party.ipi != Some(ipi))
-                || old.societies.pr.is_some_and(|society| party.societies.pr != Some(society));
-            if overwrites && self.matcher.described.contains(&known.id) {
-                let message = format!("an earlier row gives {} another name, IPI or society", old.label());
-                return Err(
-                    Finding::error(message).with_remedy("make the rows agree, or give each party its own number")
-                );
-            }
-            let holders = self.candidates(party.ipi.and_then(|ipi| self.matcher.by_ipi.get(&ipi)), |other| {
-                other.kind == party.kind && other.ipi == party.ipi && other.name_key() != party.name_key()
-            });
-            if let Some(holder) = holders.iter().find(|holder| holder.id != known.id && party.ipi != old.ipi) {
-                let message = format!("the IPI given for {} is {}'s", party.label(), holder.party.label());
-                return Err(
-                    Finding::error(message).with_remedy("correct the IPI, or use `party merge` if they are one")
-                );
-            }
-            if overwrites && !old.removed && self.file.is_some() {
-                let changes = crate::model::facts::Facts::of(old).differences(&crate::model::facts::Facts::of(&party));
-                self.warn(format_args!(
-                    "{} was changed in all works: {}",
-                    old.label(),
-                    changes.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
-                ));
+    /// Leaves the parties as they were before a work that is refused, and drops the warnings about them.
+    pub fn take_back(&mut self, checkpoint: Checkpoint) {
+        while let Some(step) = self.matcher.journal.pop() {
+            match step {
+                Step::Described(id) => {
+                    self.matcher.described.remove(&id);
+                    self.matcher.filings.remove(&id);
+                }
+                Step::Remembered { id, before, was_unsaved } => {
+                    self.directory.remove(id);
+                    before.into_iter().for_each(|before| self.directory.add(before));
+                    if !was_unsaved {
+                        self.matcher.unsaved.remove(&id);
+                    }
+                }
             }
         }
-        Ok(self.replace_party(&known, party, Some(known_at)))
+        (self.matcher.next_id, self.matcher.series) = (checkpoint.next_id, checkpoint.series);
+        self.findings.warnings = checkpoint.warnings;
+        self.findings.kept.truncate(checkpoint.findings);
     }
 
     /// Adds a party, giving it a number if it has none.
@@ -371,7 +254,9 @@ impl Session<'_> {
     }
 
     fn remember(&mut self, stored: StoredParty, before: Option<String>) -> StoredParty {
-        self.matcher.unsaved.entry(stored.id).or_insert(before);
+        let (id, was_unsaved) = (stored.id, self.matcher.unsaved.contains_key(&stored.id));
+        self.matcher.journal.push(Step::Remembered { id, before: self.directory.get(id).cloned(), was_unsaved });
+        self.matcher.unsaved.entry(id).or_insert(before);
         self.directory.add(stored.clone());
         self.index(stored.id);
         stored
@@ -379,13 +264,19 @@ impl Session<'_> {
 
     /// Writes the parties that were added or changed.
     pub fn flush_parties(&mut self) -> Result<()> {
+        self.matcher.journal.clear();
         let (mut parties, mut changes) = (Vec::new(), Vec::new());
         for (id, before) in std::mem::take(&mut self.matcher.unsaved) {
             let Some(stored) = self.directory.get(id) else { continue };
             let after = snapshot::json(&stored.party);
-            changes.extend(
-                (before.as_ref() != Some(&after)).then(|| self.change_to(Entity::Party, id, before, Some(&after))),
-            );
+            if before.as_ref() != Some(&after) {
+                let old = before.as_deref().map(snapshot::parse::<Party>).transpose()?;
+                if let Some(old) = old.filter(|old| !old.removed && !old.unknown && !old.has_name_of(&stored.party)) {
+                    self.db.save_former_name(id, &old.name_key())?;
+                    self.matcher.by_former_name.entry(old.name_key()).or_default().push(id);
+                }
+                changes.push(self.change_to(Entity::Party, id, before, Some(&after)));
+            }
             parties.push(stored.clone());
         }
         if parties.is_empty() {

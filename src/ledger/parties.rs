@@ -30,7 +30,7 @@ impl Session<'_> {
             db.parties_numbered(&Vec::from_iter(name.parse()))?,
             db.parties_with_ipis(&Vec::from_iter(name.parse()))?,
             db.parties_named(std::slice::from_ref(&key))?,
-            db.parties_surnamed(&key)?,
+            db.parties_surnamed(std::slice::from_ref(&key))?,
         ];
         for ids in ways {
             self.db.load_parties(ids.iter().copied(), &mut self.directory)?;
@@ -190,6 +190,7 @@ impl Ledger {
             }
             edit(&mut party)?;
             party.unknown &= party.name.is_empty();
+            party.merged_into = old.as_ref().and_then(|old| old.party.merged_into).filter(|_| party.removed);
             session.check_party(&party, old.as_ref())?;
             let Some(old) = old else {
                 let added = session.add_party(party, Some(session.now))?;
@@ -281,7 +282,8 @@ impl Ledger {
                 .pop()
                 .map_or(Ok(()), |conflict| Err(Error::from(conflict)))?;
             let works = session.edit_works_of(&gone, |work| work.parties_mut().for_each(swap))?;
-            session.replace_party(&gone, Party { removed: true, ours: false, ..(**from).clone() }, Some(session.now));
+            let left = Party { removed: true, ours: false, merged_into: merged.number, ..(**from).clone() };
+            session.replace_party(&gone, left, Some(session.now));
             session.did(format!("merged {} into {}, in {}", from.label(), merged.label(), count(works, "work")));
             Ok(())
         })

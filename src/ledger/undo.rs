@@ -1,8 +1,10 @@
 //! Reverses an operation, as a new one. What was sent stays sent, and what was answered stays answered.
 
+use std::collections::HashMap;
+
 use super::{Ledger, Outcome, Session, snapshot};
 use crate::error::{Error, Result};
-use crate::model::{Finding, Party, Work};
+use crate::model::{Finding, IpiNameNumber, Iswc, Party, PartyKind, Work};
 use crate::store::{Change, DecisionKind, Direction, Entity, FileKind, FileState, Id, Operation, StoredFile};
 
 impl Ledger {
@@ -15,10 +17,15 @@ impl Ledger {
             let files = session.db.files_of_operation(undone.id)?;
             match undone.kind.as_str() {
                 _ if let Some(later) = session.db.undoing_of(undone.id)? => {
-                    return refuse(
-                        &format!("operation {later} has undone it already"),
-                        &format!("to have it back, undo {later}"),
-                    );
+                    let (mut last, mut is_back) = (later, false);
+                    while let Some(next) = session.db.undoing_of(last)? {
+                        (last, is_back) = (next, !is_back);
+                    }
+                    let hint = match is_back {
+                        true => format!("operation {last} brought it back: undo that"),
+                        false => format!("to have it back, undo {last}"),
+                    };
+                    return refuse(&format!("operation {later} has undone it already"), &hint);
                 }
                 "init" => return refuse("it created the ledger", "start a new ledger instead"),
                 "export" | "declare" => {
@@ -33,6 +40,7 @@ impl Ledger {
                 _ => {}
             }
             let mut has_effect = session.db.forget_link_decisions(undone.id)? + session.undo_decisions(&undone)? > 0;
+            let mut regained = Regained::default();
             for entity in [Entity::Agreement, Entity::Work, Entity::Party, Entity::Recipient, Entity::Release] {
                 let mut after = 0;
                 loop {
@@ -40,11 +48,17 @@ impl Ledger {
                     let Some(last) = changes.last() else { break };
                     (after, has_effect) = (last.id, true);
                     session.refuse_if_changed_since(&undone, entity, &changes)?;
-                    session.restore(&undone, entity, changes)?;
+                    session.restore(&undone, entity, changes, &mut regained)?;
                 }
             }
+            session.refuse_if_taken_since(&undone, &regained)?;
             if !has_effect {
                 return refuse("it changed nothing in the catalogue", "`log` shows what it did");
+            }
+            if files.iter().any(|file| file.direction == Direction::Out) {
+                let finding = Finding::warning("the old files stay on record as sent");
+                let remedy = "import them again to have their works back, or `file void` one that was never sent";
+                session.findings.push(finding.with_remedy(remedy));
             }
             for file in files.into_iter().filter(|file| file.direction == Direction::In) {
                 session.db.save_file(&StoredFile { state: FileState::Undone, ..file })?;
@@ -54,6 +68,13 @@ impl Ledger {
             Ok(())
         })
     }
+}
+
+/// The identifiers that undoing gives back to works and parties.
+#[derive(Default)]
+struct Regained {
+    iswcs: HashMap<Iswc, Id>,
+    ipis: HashMap<IpiNameNumber, (Id, PartyKind)>,
 }
 
 fn depends(undone: &Operation, why: impl std::fmt::Display) -> Error {
@@ -89,6 +110,33 @@ impl Session<'_> {
             undone,
             format_args!("operation {} has changed {entity} {} since", later.operation_id, name.unwrap_or_default()),
         ))
+    }
+
+    /// Refuses to put one ISWC on two works, or one IPI on two parties, where a later change gave it to the other.
+    fn refuse_if_taken_since(&mut self, undone: &Operation, regained: &Regained) -> Result<()> {
+        let mut rivals = Vec::new();
+        for (iswc, id, number) in self.db.works_with_iswcs(&Vec::from_iter(regained.iswcs.keys().copied()))? {
+            if regained.iswcs.get(&iswc) != Some(&id) {
+                rivals.push((Entity::Work, id, format!("ISWC {iswc} is now work {number}'s")));
+            }
+        }
+        let holders = self.db.parties_with_ipis(&Vec::from_iter(regained.ipis.keys().copied()))?;
+        self.db.load_parties(holders.iter().copied(), &mut self.directory)?;
+        for stored in holders.iter().filter_map(|id| self.directory.get(*id)) {
+            let Some((ipi, (id, kind))) = stored.party.ipi.and_then(|ipi| regained.ipis.get_key_value(&ipi)) else {
+                continue;
+            };
+            if *id != stored.id && *kind == stored.party.kind {
+                rivals.push((Entity::Party, stored.id, format!("IPI {ipi} is now {}'s", stored.party.label())));
+            }
+        }
+        for (entity, id, why) in rivals {
+            let last = self.db.last_changes(entity, &[id], self.operation.id - 1)?.pop();
+            if let Some(later) = last.filter(|change| change.operation_id > undone.id) {
+                return Err(depends(undone, format_args!("{why}, which operation {} changed", later.operation_id)));
+            }
+        }
+        Ok(())
     }
 
     fn undo_decisions(&mut self, undone: &Operation) -> Result<usize> {
@@ -142,7 +190,7 @@ impl Session<'_> {
         Ok(decisions.len())
     }
 
-    fn restore(&mut self, undone: &Operation, entity: Entity, changes: Vec<Change>) -> Result<()> {
+    fn restore(&mut self, undone: &Operation, entity: Entity, changes: Vec<Change>, regained: &mut Regained) -> Result<()> {
         let ids: Vec<Id> = changes.iter().map(|change| change.entity_id).collect();
         match entity {
             Entity::Work => {
@@ -172,6 +220,10 @@ impl Session<'_> {
                                 finding.of_work(work.number_text()).with_remedy("see `status` for its registrations"),
                             );
                         }
+                        let is_regained = |iswc: &Iswc| stored.work.removed || !stored.work.has_iswc(*iswc);
+                        let iswcs = work.iswc.into_iter().chain(work.archived_iswcs.iter().map(|it| it.iswc));
+                        let iswcs = iswcs.filter(|iswc| !work.removed && is_regained(iswc));
+                        regained.iswcs.extend(iswcs.map(|iswc| (iswc, stored.id)));
                         // Whatever file brings the work next may overwrite it.
                         savings.push(super::catalogue::Saving {
                             provenance: crate::store::Provenance {
@@ -199,6 +251,9 @@ impl Session<'_> {
                         party.removed.then(|| self.user_of(&stored, agreements.values())).transpose()?.flatten()
                     {
                         return Err(depends(undone, format_args!("{user} has {}", party.label())));
+                    }
+                    if !party.removed && (stored.party.removed || stored.party.ipi != party.ipi) {
+                        regained.ipis.extend(party.ipi.map(|ipi| (ipi, (stored.id, party.kind))));
                     }
                     let known_at = Some(self.now).filter(|_| !party.removed);
                     self.replace_party(&stored, party, known_at);

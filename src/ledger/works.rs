@@ -1,15 +1,21 @@
 //! Finding, showing and editing works.
 
+mod publishers;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use chrono::NaiveDate;
+pub use publishers::OutsidePublishers;
 use serde::Serialize;
 
+use super::matcher::Source;
 use super::{Ledger, Outcome, Session, Verdict, WorkFilter, snapshot};
 use crate::cwr::RecordType;
 use crate::error::{Error, Result};
-use crate::model::{Contribution, Finding, Invalid, Iswc, Party, PartyKind, State, Work};
+use crate::model::{Finding, Iswc, Party, PartyKind, State, Work};
+use crate::sheet::chains_are_fixed;
+pub use crate::sheet::parse_writer;
 use crate::store::{Id, StoredWork};
 
 #[derive(Debug, Serialize)]
@@ -35,24 +41,6 @@ pub struct WorkView {
     pub day: NaiveDate,
     /// Changes with every edit, so that a stale form can be told.
     pub version: i64,
-}
-
-/// Reads `NAME:SHARE`, then optionally `:ROLE`, `:no` for a writer whom we do not control, and `:PUBLISHER`.
-/// The name may be a writer's number or IPI.
-pub fn parse_writer(text: &str) -> Result<Contribution, Invalid> {
-    let parts: Vec<_> = text.split(':').map(str::trim).collect();
-    let [name, share, rest @ ..] = &parts[..] else {
-        return Err(Invalid(format!("'{text}' has no share: write it as 'Mara Quill:50'")));
-    };
-    let given = |place: usize| rest.get(place).copied().filter(|part| !part.is_empty());
-    Ok(Contribution {
-        writer: Party::mention(PartyKind::Writer, name),
-        share: Some(share.parse()?),
-        role: given(0).unwrap_or("CA").parse().map(Some)?,
-        controlled: given(1).map_or(Ok(true), crate::sheet::parse_yes_no)?,
-        publisher: given(2).map(|name| Party::mention(PartyKind::Publisher, name)),
-        ..Contribution::default()
-    })
 }
 
 pub(super) fn stale(what: &str) -> Error {
@@ -176,9 +164,7 @@ impl Ledger {
             let mut work = old.clone();
             edit(&mut work)?;
             session.check_edit(&mut work, &old)?;
-            work.parties_mut().try_for_each(|party| session.by_number_if_any(party))?;
-            session.prefetch(work.parties())?;
-            session.resolve_writers(&mut work, &Vec::from_iter(&before))??;
+            session.resolve_typed(&mut work, &old)?;
             let number = work.number.map_or_else(|| session.next_work_number(), Ok)?;
             work.number = Some(number);
             if let Some(fault) =
@@ -190,9 +176,14 @@ impl Ledger {
                     ..fault.of_work(number)
                 });
             }
-            let verb = match (before.is_some(), work.removed && !old.removed) {
-                (false, _) => "added",
-                (_, true) => "removed",
+            session.warn_of_edit(&work, &old)?;
+            if let Some(stored) = before.as_ref().filter(|_| work.title != old.title) {
+                session.db.save_former_titles(&[(stored.id, old.title.clone())])?;
+            }
+            let verb = match (old.removed, work.removed) {
+                _ if before.is_none() => "added",
+                (false, true) => "removed",
+                (true, false) => "restored",
                 _ => "changed",
             };
             let (title, saving) = (work.title.clone(), session.by_person(before, work));
@@ -207,11 +198,54 @@ impl Ledger {
 }
 
 impl Session<'_> {
+    /// Puts the ledger's parties in place of those that a person typed.
+    fn resolve_typed(&mut self, work: &mut Work, old: &Work) -> Result<()> {
+        work.parties_mut().try_for_each(|party| self.by_number_if_any(party))?;
+        self.prefetch(work.parties())?;
+        let familiar: Vec<_> = old.parties().collect();
+        for mention in work.parties_mut() {
+            // A document may have been saved before its parties were last corrected.
+            if let Some(known) = mention.key().and_then(|key| self.directory.find(key)).map(|it| it.party.clone()) {
+                if known != *mention && !mention.name.is_empty() {
+                    let finding = Finding::warning(format_args!("{} stays as the ledger has it", known.label()));
+                    let remedy = "change a party with `party edit`; to name another here, leave out the number";
+                    self.findings.push(finding.with_remedy(remedy));
+                }
+                *mention = known;
+            } else if let Some(bearer) = self.only_bearer(mention)? {
+                *mention = bearer;
+            }
+            *mention = self.resolve(mention, Source::Person, true, &familiar)??;
+        }
+        Ok(())
+    }
+
+    /// The writer whom a last name alone means, where the ledger has any of that name.
+    fn only_bearer(&mut self, mention: &Party) -> Result<Option<Arc<Party>>> {
+        if mention.number.is_some() || mention.ipi.is_some() || self.bearers_of_surname(mention).is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(self.find_party(&mention.name, Some(mention.kind))?.party))
+    }
+
+    fn warn_of_edit(&mut self, work: &Work, old: &Work) -> Result<()> {
+        let number = work.number_text();
+        if old.removed && work.removed && work != old {
+            let finding = Finding::warning("the work has been removed, so no export carries this change");
+            self.findings.push(finding.of_work(number).with_remedy(format_args!("`work restore {number}` has it back")));
+        }
+        let mut outside = OutsidePublishers::default();
+        if work.writers != old.writers && !work.fixed_chains {
+            outside.note(work, |finding| finding);
+        }
+        outside.report(self)
+    }
+
     fn check_edit(&mut self, work: &mut Work, old: &Work) -> Result<()> {
         work.title = work.title.trim().to_owned();
         work.number = work.number.or(old.number);
         let is_taken = old.number.is_none() && !self.db.works_numbered(work.number)?.is_empty();
-        let new_iswc = work.iswc.filter(|iswc| !old.has_iswc(*iswc));
+        let new_iswc = work.iswc.filter(|iswc| !old.has_iswc(*iswc) || (old.removed && !work.removed));
         let entered = |work: &Work| {
             work.writers.iter().map(|it| (it.writer.key(), it.share, it.holding.clone())).collect::<Vec<_>>()
         };
@@ -236,11 +270,7 @@ impl Session<'_> {
                 && entered(work) != entered(old)
                 && (has_no_holding(work) || work.holdings().eq(old.holdings())) =>
             {
-                (
-                    "the work's chains and shares came from a CWR file, so its splits alone cannot change them"
-                        .to_owned(),
-                    "use `work hand-over` first, or edit the whole work with --editor",
-                )
+                return Err(chains_are_fixed());
             }
             _ if work.chains.iter().any(|chain| chain.links.is_empty()) => {
                 ("a chain has no publisher".to_owned(), "remove the empty chain")

@@ -1,6 +1,7 @@
 //! Writers and publishers.
 
 use super::code::{Language, Script};
+use super::text::{cisac_replacement, fold};
 use super::{IpiBaseNumber, IpiNameNumber, PartyNumber, PerRight, SocietyCode, TerritoryList};
 
 words! {
@@ -32,6 +33,8 @@ document! {
         pub ours: bool,
         /// Merged into another, or its adding was undone. Its number stays taken.
         pub removed: bool,
+        /// The party that files and sheets mean when they still name this one.
+        pub merged_into: Option<PartyNumber>,
         pub ipi: Option<IpiNameNumber>,
         pub ipi_base: Option<IpiBaseNumber>,
         pub societies: Societies,
@@ -77,14 +80,32 @@ impl Party {
         let (name, first_name) =
             if kind == PartyKind::Writer { Self::split_name(text) } else { (text.to_owned(), None) };
         std::sync::Arc::new(match text.parse().ok().filter(|_| text.len() >= 9) {
-            _ if text.eq_ignore_ascii_case("unknown") => Self::unknown(kind),
+            _ if Self::means_unknown(text) => Self::unknown(kind),
             None => Self { name, first_name, ..plain },
             ipi => Self { ipi, ..plain },
         })
     }
 
-    /// A writer's last and first name, from `Quill, Mara` or `Mara Quill`. Words such as `van` go with the last name.
+    /// Whether a name only says that nobody knows it.
+    pub fn means_unknown(name: &str) -> bool {
+        ["unknown", "unknown writer", "unknown publisher"].iter().any(|words| name.eq_ignore_ascii_case(words))
+    }
+
+    /// A writer's last and first name, from `Quill, Mara` or `Mara Quill`. Words such as `van` and `Jr.` go with the
+    /// last name.
     pub fn split_name(whole: &str) -> (String, Option<String>) {
+        const SUFFIXES: [&str; 5] = ["jr", "sr", "ii", "iii", "iv"];
+        let is_suffix = |word: &str| SUFFIXES.iter().any(|it| word.trim_end_matches('.').eq_ignore_ascii_case(it));
+        match whole.trim().rsplit_once(' ').filter(|(_, word)| is_suffix(word)) {
+            Some((name, suffix)) => {
+                let (last, first) = Self::split_plain_name(name.trim_end_matches([',', ' ']));
+                (format!("{last} {suffix}"), first)
+            }
+            None => Self::split_plain_name(whole),
+        }
+    }
+
+    fn split_plain_name(whole: &str) -> (String, Option<String>) {
         const PARTICLES: [&str; 12] = ["van", "von", "de", "der", "den", "di", "da", "du", "del", "la", "le", "st."];
         let words: Vec<_> = whole.split_whitespace().collect();
         let particle = words.iter().skip(1).position(|word| PARTICLES.contains(&word.to_lowercase().as_str()));
@@ -97,8 +118,17 @@ impl Party {
 
     /// Whether two mentions, from different sources, are of one party: by IPI where both have one, or else by name.
     pub fn resembles(&self, other: &Self) -> bool {
-        let same_name = || self.name_key() == other.name_key();
+        let same_name = || self.has_name_of(other);
         self.kind == other.kind && self.ipi.zip(other.ipi).map_or_else(same_name, |(ours, theirs)| ours == theirs)
+    }
+
+    pub fn has_name_of(&self, other: &Self) -> bool {
+        (&self.name, &self.first_name) == (&other.name, &other.first_name) || self.name_key() == other.name_key()
+    }
+
+    /// Whether this is the other writer's last name, with the first name left out.
+    pub fn is_short_for(&self, other: &Self) -> bool {
+        self.first_name.is_none() && other.first_name.is_some() && fold(&self.name) == fold(&other.name)
     }
 
     /// What tells a stored party from every other.
@@ -108,7 +138,7 @@ impl Party {
 
     /// The name as it is compared, however it was split into first and last.
     pub fn name_key(&self) -> String {
-        super::text::fold(&[self.first_name.as_deref().unwrap_or(""), " ", &self.name].concat())
+        fold(&[self.first_name.as_deref().unwrap_or(""), " ", &self.name].concat())
     }
 
     pub fn full_name(&self) -> String {
@@ -123,4 +153,19 @@ impl Party {
     pub fn label(&self) -> String {
         self.number.map_or_else(|| self.full_name(), |number| format!("{} ({number})", self.full_name()))
     }
+}
+
+/// Whether two names or titles are the same but for case, accents and CISAC's spelling: `Böhm` and `BOEHM`.
+pub fn are_spelt_alike(a: &str, b: &str) -> bool {
+    let respelt = |text: &str| {
+        let letter = |c: char| cisac_replacement(c).map_or(c.to_string(), str::to_owned);
+        fold(&text.to_uppercase().chars().map(letter).collect::<String>())
+    };
+    fold(a) == fold(b) || respelt(a) == respelt(b)
+}
+
+/// The digits of a number, without the zeros and the `.0` that spreadsheet programs take off and put on.
+pub fn bare_digits(number: &str) -> Option<&str> {
+    let digits = number.strip_suffix(".0").unwrap_or(number);
+    digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| digits.trim_start_matches('0'))
 }

@@ -39,6 +39,9 @@ const NICKNAMES: [(&str, u16); 8] = [
     ("No society", 99),
 ];
 
+/// Performing and mechanical societies that people name in one breath.
+const PAIRS: [(u16, u16); 3] = [(52, 44), (23, 78), (8, 12)];
+
 impl SocietyCode {
     pub const NO_SOCIETY: Self = Self(99);
 
@@ -66,6 +69,16 @@ impl SocietyCode {
 
     pub fn all() -> impl Iterator<Item = Self> {
         SOCIETIES.iter().flatten().map(|society| Self(society.code))
+    }
+
+    /// The performing and the mechanical society in text such as `PRS/MCPS`.
+    pub fn pair(text: &str) -> Option<(Self, Self)> {
+        let (first, second) = text.trim().split_once(['/', '-', ' '])?;
+        let is_named = |a: Self, b: Self| {
+            a.name().eq_ignore_ascii_case(first)
+                && b.name().eq_ignore_ascii_case(second.trim_start_matches(['/', '-', ' ']))
+        };
+        PAIRS.into_iter().map(|(pr, mr)| (Self(pr), Self(mr))).find(|&(pr, mr)| is_named(pr, mr) || is_named(mr, pr))
     }
 
     fn from_name(name: &str) -> Option<Self> {

@@ -4,101 +4,26 @@ use std::str::FromStr;
 
 use super::Options;
 use super::grid::Grid;
+use super::headings::{WRITER_NAMES, Scope, meaning};
 use crate::error::{Error, Result};
 use crate::model::text::fold;
-use crate::model::{Finding, Invalid};
+use crate::model::{Finding, Invalid, Severity};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Works,
-    Agreements,
-}
+pub use super::headings::{Column, Kind};
 
-macro_rules! columns {
-    ($($kind:ident { $($variant:ident $names:literal,)* })*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Column { $($($variant,)*)* }
-
-        /// Each column's headings, in lower case and without blanks or numbers. The first is our own.
-        const HEADINGS: &[(Kind, Column, &str)] = &[$($((Kind::$kind, Column::$variant, $names),)*)*];
-    };
-}
-
-columns! {
-    Works {
-        WorkNumber "worknumber workid workno worknr workcode songid songnumber songcode memberssongid submitterworknumber werknummer",
-        Title "title worktitle songtitle primarytitle song songname titel werktitel titre",
-        Iswc "iswc iswccode iswcnumber",
-        Language "language languagecode sprache",
-        Duration "duration length runtime playingtime dauer",
-        AlternativeTitles "alternativetitles alternativetitle alternatetitle alternatetitles alttitle alttitles akatitle aka",
-        Isrc "isrc isrcs recordingisrc isrccode",
-        Artist "artist artists performer performers artistlast artistname recordingartist recordingartistname interpret",
-        ArtistFirstName "artistfirst artistfirstname",
-        ArtistIsni "artistisni",
-        RecordingTitle "recordingtitle recordingrecordingtitle",
-        RecordingLabel "recordinglabel recordlabel recordingrecordlabel",
-        OriginalTitle "originaltitle",
-        Library "library",
-        CdIdentifier "cdidentifier",
-        ReferenceSociety "referencecmo referencesociety",
-        ReferenceNumber "referenceid referencenumber",
-        MlcSongCode "mlcsongcode",
-        WriterNumber "writernumber writerid writercode writerno",
-        WriterFirstName "writerfirstname writerfirst firstname forename composerfirstname composerfirst vorname",
-        WriterLastName "writerlastname writerlast writersurname lastname surname composerlastname composerlast nachname",
-        WriterName "writername writer writerfullname composer composername songwriter",
-        WriterIpi "writeripi writeripinumber writeripinamenumber writercae writercaeipi composeripi ipi ipinumber cae caeipi",
-        WriterRole "writerrole writerrolecode writerdesignation writercapacity composerrole role capacity",
-        WriterSociety "writersociety writerpro writerprsociety writeraffiliation composerpro composersociety society pro affiliation",
-        WriterMrSociety "writermrsociety writermro",
-        WriterSrSociety "writersrsociety writersro",
-        WriterShare "writershare writersplit writermanuscriptshare writerpercentage composershare composersplit share split anteil",
-        Controlled "controlled writercontrolled composercontrolled",
-        PublisherName "publishername publisher originalpublisher writerpublisher writerpublishername verlag",
-        PublisherIpi "publisheripi publisheripinumber publishercae writerpublisheripi",
-        PublisherSociety "publishersociety publisherpro writerpublisherpro writerpublishersociety",
-    }
-    Agreements {
-        AgreementNumber "agreementnumber agreementno agreementid agreement contractnumber",
-        Type "type agreementtype kind",
-        Assignor "assignor assignorname",
-        AssignorIpi "assignoripi",
-        Acquirer "acquirer acquirername assignee",
-        AcquirerIpi "acquireripi assigneeipi",
-        AcquirerSociety "acquirersociety acquirerpro",
-        Territories "territories territory",
-        StartDate "startdate start from",
-        EndDate "enddate end until",
-        CollectionEndDate "collectionenddate collectionend posttermcollectionenddate",
-        PrShare "prshare performingshare pr",
-        MrShare "mrshare mechanicalshare mr",
-        SrShare "srshare syncshare synchronisationshare sr",
-        Works "works worknumbers",
-        SocietyNumbers "societynumbers societyagreementnumbers",
-    }
-}
-
-/// A heading's column, and the number of its group: 2 in `Writer 2 Last`, and 0 where there is none.
-fn meaning(heading: &str, kind: Kind) -> Option<(Column, u32)> {
-    let heading = fold(heading.split('(').next().unwrap_or(heading));
-    let letters: String = heading.chars().filter(|c| c.is_alphabetic()).collect();
-    let digits: String = heading.chars().filter(char::is_ascii_digit).collect();
-    let (_, column, _) =
-        HEADINGS.iter().find(|(of, _, names)| *of == kind && names.split(' ').any(|name| name == letters))?;
-    Some((*column, digits.parse().unwrap_or(0)))
-}
-
-pub fn is_known(heading: &str) -> bool {
-    meaning(heading, Kind::Works).or(meaning(heading, Kind::Agreements)).is_some()
-}
-
+#[derive(Clone)]
 pub struct Layout {
     pub kind: Kind,
     pub line: u64,
+    /// The worksheet's name, where findings need it to tell several apart.
+    pub worksheet: Option<String>,
+    /// Whether a duration that is a bare number counts minutes.
+    pub counts_minutes: bool,
     headings: Vec<String>,
     /// Each column that is used, with its group and its place.
     places: Vec<(Column, u32, usize)>,
+    /// The places of the columns that the map leaves out.
+    left_out: Vec<usize>,
 }
 
 impl Layout {
@@ -121,11 +46,20 @@ impl Layout {
             let mapped = options.map.iter().find(|(theirs, _)| fold(theirs) == fold(heading)).map(|(_, ours)| ours);
             meaning(mapped.unwrap_or(heading), kind).map(|(column, group)| (column, group, place))
         };
-        // A column that the map leaves out counts as having no heading, so it is not reported as unused.
-        let is_left_out =
-            |heading: &str| options.map.iter().any(|(theirs, ours)| ours.is_empty() && fold(theirs) == fold(heading));
-        let headings = cells.iter().map(|cell| if is_left_out(cell) { String::new() } else { cell.clone() }).collect();
-        Self { kind, line, headings, places: cells.iter().enumerate().filter_map(place).collect() }
+        let places: Vec<_> = cells.iter().enumerate().filter_map(place).collect();
+        let is_left_out = |place: &usize| {
+            options.map.iter().any(|(theirs, ours)| ours.is_empty() && fold(theirs) == fold(&cells[*place]))
+        };
+        let says_minutes = |heading: &str| matches!(fold(heading).rsplit(' ').next(), Some("min" | "mins" | "minutes"));
+        Self {
+            kind,
+            line,
+            worksheet: None,
+            counts_minutes: places.iter().any(|(it, _, place)| *it == Column::Duration && says_minutes(&cells[*place])),
+            headings: cells.to_vec(),
+            places,
+            left_out: (0..cells.len()).filter(is_left_out).collect(),
+        }
     }
 
     fn is_plausible(&self) -> bool {
@@ -142,9 +76,10 @@ impl Layout {
         }
     }
 
-    fn checked(self) -> Result<Self> {
+    fn checked(mut self) -> Result<Self> {
+        let line = self.line;
         let refuse = |message: String, remedy: &str| {
-            Err(Error::from(Finding::error(message).at_line(self.line).with_remedy(remedy)))
+            Err(Error::from(Finding::error(message).at_line(line).with_remedy(remedy)))
         };
         for (index, (column, group, place)) in self.places.iter().enumerate() {
             if let Some((.., earlier)) =
@@ -155,8 +90,15 @@ impl Layout {
                 return refuse(message, "rename or remove one, or say with --map which to use");
             }
         }
+        for (column, place) in self.drop_unreadable() {
+            // Going on without either would claim shares that are not ours.
+            if matches!(column, Column::Controlled | Column::WriterShare) {
+                let message = format!("the column '{}' belongs to none of the writers' columns", self.headings[place]);
+                return refuse(message, "number it like its writer, as in Writer 1, Share 1 and Controlled 1");
+            }
+        }
         let has_writers = self.has(Column::WriterLastName) || self.has(Column::WriterName);
-        let is_mlc = self.has(Column::MlcSongCode);
+        let is_mlc = self.has(Column::MlcSongCode) || self.has(Column::CollectionShare);
         if self.kind == Kind::Works
             && !self.has(Column::WorkNumber)
             && !(has_writers && (self.has(Column::WriterShare) || is_mlc))
@@ -165,6 +107,29 @@ impl Layout {
             return refuse(format!("there is no column {missing}"), "add it, or say with --map which column it is");
         }
         Ok(self)
+    }
+
+    /// Takes out the columns whose headings are known, but which lack the column that they go with.
+    fn drop_unreadable(&mut self) -> Vec<(Column, usize)> {
+        // `Duration 1` is the duration, if there is no other.
+        for index in 0..self.places.len() {
+            let (column, group, _) = self.places[index];
+            if group == 1 && column.scope() == Scope::Once && self.place(column, 0).is_none() {
+                self.places[index].1 = 0;
+            }
+        }
+        let has_writers = WRITER_NAMES.iter().any(|name| self.has(*name));
+        let is_readable = |&(column, group, _): &(Column, u32, usize)| match column.scope() {
+            _ if column == Column::CollectionShare && self.has(Column::WriterShare) => false,
+            // Without any writers, a missing column for their names is the better complaint.
+            _ if column == Column::WriterShare && !has_writers => true,
+            Scope::Once => group == 0,
+            Scope::Any => true,
+            Scope::With(others) => others.iter().any(|other| self.place(*other, group).is_some()),
+        };
+        let (kept, dropped): (Vec<_>, Vec<_>) = self.places.iter().copied().partition(is_readable);
+        self.places = kept;
+        dropped.into_iter().map(|(column, _, place)| (column, place)).collect()
     }
 
     pub fn has(&self, column: Column) -> bool {
@@ -180,18 +145,44 @@ impl Layout {
         groups
     }
 
-    fn place(&self, column: Column, group: u32) -> Option<usize> {
+    pub fn place(&self, column: Column, group: u32) -> Option<usize> {
         self.places.iter().find(|(known, of, _)| (*known, *of) == (column, group)).map(|(.., place)| *place)
     }
 
-    pub fn unused(&self) -> Option<Finding> {
-        let is_unused = |(place, heading): &(usize, &String)| {
-            !heading.is_empty() && !self.places.iter().any(|(.., used)| used == place)
-        };
-        let unused: Vec<_> =
-            self.headings.iter().enumerate().filter(is_unused).map(|(_, heading)| heading.as_str()).collect();
+    /// How a finding names the column.
+    pub fn field(&self, column: Column, group: u32) -> Option<String> {
+        self.place(column, group).map(|place| format!("column {}", self.headings[place]))
+    }
+
+    pub fn has_heading(&self, heading: &str) -> bool {
+        self.headings.iter().any(|own| fold(own) == fold(heading))
+    }
+
+    /// Names the worksheet in a finding, if the workbook has several.
+    pub fn on_worksheet(&self, finding: Finding) -> Finding {
+        match &self.worksheet {
+            Some(name) => Finding { message: format!("{} (worksheet {name})", finding.message), ..finding },
+            None => finding,
+        }
+    }
+
+    /// Lists the columns that are not read: those with a heading, and those without one that hold something.
+    pub fn unused(&self, grid: &mut Grid, sheet: Option<&str>) -> Result<Option<Finding>> {
+        let is_unused =
+            |place: &usize| !self.left_out.contains(place) && !self.places.iter().any(|(.., used)| used == place);
+        let (mut blank, named): (Vec<_>, Vec<_>) =
+            (0..self.headings.len()).filter(is_unused).partition(|place| self.headings[*place].is_empty());
+        let mut unused: Vec<_> = named.into_iter().map(|place| self.headings[place].clone()).collect();
+        if !blank.is_empty() {
+            grid.rows(sheet, &mut |line, cells| {
+                let is_filled = |place: &mut usize| line > self.line && cells.get(*place).is_some_and(|it| !it.is_empty());
+                let filled = blank.extract_if(.., is_filled);
+                unused.extend(filled.map(|place| format!("column {} (it has no heading)", place + 1)));
+                Ok(!blank.is_empty())
+            })?;
+        }
         let finding = Finding::warning(format_args!("these columns were not used: {}", unused.join(", ")));
-        (!unused.is_empty()).then(|| finding.at_line(self.line).with_remedy("if one should be, name it with --map"))
+        Ok((!unused.is_empty()).then(|| finding.at_line(self.line).with_remedy("if one should be, name it with --map")))
     }
 }
 
@@ -210,8 +201,12 @@ impl<'a> Row<'a> {
     }
 
     pub fn fault(&self, column: Column, group: u32, why: impl std::fmt::Display) -> Finding {
-        let field = self.layout.place(column, group).map(|place| format!("column {}", self.layout.headings[place]));
+        let field = self.layout.field(column, group);
         Finding { field, value: self.get(column, group).map(str::to_owned), ..Finding::error(why).at_line(self.line) }
+    }
+
+    pub fn warning(&self, column: Column, group: u32, why: impl std::fmt::Display) -> Finding {
+        Finding { severity: Severity::Warning, ..self.fault(column, group, why) }
     }
 
     /// The cell as `read` takes it. A cell that it refuses becomes a finding.
@@ -222,9 +217,15 @@ impl<'a> Row<'a> {
         faults: &mut Vec<Finding>,
         read: impl FnOnce(&str) -> Result<Option<T>, Invalid>,
     ) -> Option<T> {
-        let fault =
-            |why| faults.push(self.fault(column, group, why).with_remedy("correct the cell, or leave it empty"));
+        let fault = |why| {
+            let remedy = if column.is_required() { "correct the cell" } else { "correct the cell, or leave it empty" };
+            faults.push(self.fault(column, group, why).with_remedy(remedy));
+        };
         super::values::intact(self.get(column, group)?).and_then(read).map_err(fault).ok()?
+    }
+
+    pub fn text(&self, column: Column, group: u32, faults: &mut Vec<Finding>) -> Option<String> {
+        self.read(column, group, faults, |cell| Ok(Some(cell.to_owned())))
     }
 
     pub fn parse<T: FromStr<Err = Invalid>>(&self, column: Column, group: u32, faults: &mut Vec<Finding>) -> Option<T> {

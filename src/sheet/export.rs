@@ -1,9 +1,10 @@
 //! The catalogue in the layouts that `import` reads back unchanged.
 
 use super::Cell;
-use crate::model::{Agreement, Contribution, Fraction, Performer, Work};
+use super::values::looks_damaged;
+use crate::model::{Agreement, Contribution, Fraction, Party, Performer, Work};
 
-pub const WORK_COLUMNS: [&str; 19] = [
+pub const WORK_COLUMNS: [&str; 21] = [
     "work_number",
     "title",
     "iswc",
@@ -23,6 +24,8 @@ pub const WORK_COLUMNS: [&str; 19] = [
     "publisher_name",
     "publisher_ipi",
     "publisher_society",
+    "writer_mr_share",
+    "writer_sr_share",
 ];
 
 pub const AGREEMENT_COLUMNS: [&str; 16] = [
@@ -44,8 +47,18 @@ pub const AGREEMENT_COLUMNS: [&str; 16] = [
     "society_numbers",
 ];
 
+/// Text such as `#N/A` gets an apostrophe, which tells `import` that it is meant.
+fn text(value: impl ToString) -> Cell {
+    let text = value.to_string();
+    Cell::Text(if looks_damaged(&text) { format!("'{text}") } else { text })
+}
+
+fn name(party: &Party) -> Cell {
+    text(if party.unknown { "Unknown" } else { &party.name })
+}
+
 fn several<T: ToString>(values: impl IntoIterator<Item = T>) -> Cell {
-    Cell::text(values.into_iter().map(|value| value.to_string().replace('|', "\\|")).collect::<Vec<_>>().join("|"))
+    text(values.into_iter().map(|value| value.to_string().replace('|', "\\|")).collect::<Vec<_>>().join("|"))
 }
 
 /// A share of 1 or less keeps its percent sign, so that it is not taken for a part of 1.
@@ -65,8 +78,8 @@ pub fn work_rows(work: &Work) -> Vec<Vec<Cell>> {
         }
     });
     let of_work = [
-        Cell::maybe(work.number),
-        Cell::text(&work.title),
+        work.number.map_or(Cell::Empty, text),
+        text(&work.title),
         Cell::maybe(work.iswc),
         Cell::maybe(work.language),
         Cell::maybe(duration),
@@ -77,17 +90,19 @@ pub fn work_rows(work: &Work) -> Vec<Vec<Cell>> {
     let of_writer = |contribution: &Contribution| {
         let (writer, publisher) = (&contribution.writer, contribution.publisher.as_ref());
         [
-            Cell::maybe(writer.number),
-            Cell::maybe(writer.first_name.as_ref()),
-            Cell::text(&writer.name),
+            writer.number.map_or(Cell::Empty, text),
+            writer.first_name.as_ref().map_or(Cell::Empty, text),
+            name(writer),
             Cell::maybe(writer.ipi),
             Cell::maybe(contribution.role),
             Cell::maybe(writer.societies.pr),
             contribution.share.map_or(Cell::Empty, share),
             Cell::text(if contribution.controlled { "yes" } else { "no" }),
-            Cell::maybe(publisher.map(|publisher| &publisher.name)),
+            publisher.map_or(Cell::Empty, |publisher| name(publisher)),
             Cell::maybe(publisher.and_then(|publisher| publisher.ipi)),
             Cell::maybe(publisher.and_then(|publisher| publisher.societies.pr)),
+            contribution.mr_share.map_or(Cell::Empty, share),
+            contribution.sr_share.map_or(Cell::Empty, share),
         ]
     };
     let writers =

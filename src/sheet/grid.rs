@@ -4,37 +4,34 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::path::Path;
 
-use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
+use super::workbook::{Workbook, unreadable};
 use crate::error::{Error, Result};
 use crate::model::Finding;
 
 /// The longest line of a text file. Excel's own limit for a cell is 32,767 characters.
 const LONGEST_LINE: u64 = 1 << 20;
-const MOST_COLUMNS: usize = 2_000;
-/// The most that a workbook's table of strings may unpack to, since it is held in memory.
-const LARGEST_STRING_TABLE: u64 = 128 << 20;
-const LARGEST_WORKBOOK_PART: u64 = 8 << 30;
+pub const MOST_COLUMNS: usize = 2_000;
 
 pub enum Grid {
-    /// The text in UTF-8, and what separates its cells.
-    Text(File, u8),
-    Workbook(Box<Xlsx<BufReader<File>>>),
+    Text {
+        /// A copy in UTF-8.
+        text: File,
+        separator: u8,
+        /// Whether nothing in the file said which character set it is in.
+        is_guessed: bool,
+    },
+    Workbook(Box<Workbook>),
 }
 
 /// Takes a row's number and cells, and says whether to go on.
 pub type EachRow<'a> = &'a mut dyn FnMut(u64, &[String]) -> Result<bool>;
 
-fn too_wide(line: u64) -> crate::Error {
+pub fn too_wide(line: u64) -> crate::Error {
     let finding = Finding::error(format_args!("the row has more than {MOST_COLUMNS} columns"));
     finding.at_line(line).with_remedy("delete the columns that the ledger does not need").into()
-}
-
-fn unreadable(why: impl std::fmt::Display) -> Error {
-    Error::refused(format_args!("the workbook cannot be read: {why}"))
-        .with_hint("open it and save it again as .xlsx or CSV")
 }
 
 impl Grid {
@@ -46,35 +43,36 @@ impl Grid {
         if start.starts_with(b"\xd0\xcf\x11\xe0") {
             return Err(unreadable("it is an old .xls file, or has a password"));
         }
-        if !start.starts_with(b"PK") {
-            let mut text = as_utf8(file, &start)?;
-            let separator = separator(&mut text)?;
-            return Ok(Self::Text(text, separator));
+        if start.starts_with(b"PK") {
+            return Ok(Self::Workbook(Box::new(Workbook::open(file)?)));
         }
-        let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
-        for index in 0..archive.len() {
-            let part = archive.by_index(index).map_err(unreadable)?;
-            let is_sheet = crate::archive::entry_name(&part).contains("worksheets/");
-            if part.size() > if is_sheet { LARGEST_WORKBOOK_PART } else { LARGEST_STRING_TABLE }
-                || part.size() / 1_000 > part.compressed_size().max(10_000)
-            {
-                return Err(unreadable("it unpacks to more than this program reads"));
-            }
-        }
-        Ok(Self::Workbook(Box::new(Xlsx::new(archive.into_inner()).map_err(unreadable)?)))
+        let (mut text, is_guessed) = as_utf8(file, &start)?;
+        let separator = separator(&mut text)?;
+        Ok(Self::Text { text, separator, is_guessed })
     }
 
     /// The visible worksheets. A text file has one, with no name.
     pub fn sheets(&self) -> Vec<Option<String>> {
         match self {
-            Self::Text(..) => vec![None],
-            Self::Workbook(book) => {
-                let visible = book.sheets_metadata().iter().filter(|sheet| {
-                    sheet.visible == SheetVisible::Visible && sheet.typ == calamine::SheetType::WorkSheet
-                });
-                visible.map(|sheet| Some(sheet.name.clone())).collect()
-            }
+            Self::Text { .. } => vec![None],
+            Self::Workbook(book) => book.visible_sheets().map(Some).collect(),
         }
+    }
+
+    /// Shows the first accented cell of a file whose character set was guessed, since another set reads as cleanly.
+    pub fn doubt_about_text(&mut self) -> Result<Option<Finding>> {
+        let mut doubt = None;
+        if matches!(self, Self::Text { is_guessed: true, .. }) {
+            self.rows(None, &mut |line, cells| {
+                doubt = cells.iter().find(|cell| !cell.is_ascii()).map(|cell| {
+                    Finding::warning(format_args!("the text is not UTF-8, and was read as Windows-1252: '{cell}'"))
+                        .at_line(line)
+                        .with_remedy("if those letters are wrong, save the sheet as CSV UTF-8 or .xlsx")
+                });
+                Ok(doubt.is_none())
+            })?;
+        }
+        Ok(doubt)
     }
 
     /// Hands over each row that is not empty.
@@ -87,7 +85,7 @@ impl Grid {
             goes_on
         };
         match self {
-            Self::Text(file, separator) => {
+            Self::Text { text: file, separator, .. } => {
                 file.rewind()?;
                 let mut reader = csv::ReaderBuilder::new()
                     .has_headers(false)
@@ -124,23 +122,7 @@ impl Grid {
                     }
                 }
             }
-            Self::Workbook(book) => {
-                let mut reader = book.worksheet_cells_reader(sheet.unwrap_or_default()).map_err(unreadable)?;
-                let mut row = 0;
-                while let Some(cell) = reader.next_cell().map_err(unreadable)? {
-                    let (line, column) = (u64::from(cell.get_position().0) + 1, cell.get_position().1 as usize);
-                    if line != row && !give(std::mem::replace(&mut row, line), &mut cells)? {
-                        return Ok(());
-                    }
-                    if column < MOST_COLUMNS {
-                        cells.resize(cells.len().max(column + 1), String::new());
-                        cells[column] = cell_text(cell.get_value());
-                    } else if !cell_text(cell.get_value()).is_empty() {
-                        return Err(too_wide(line));
-                    }
-                }
-                give(row, &mut cells)?;
-            }
+            Self::Workbook(book) => book.rows(sheet.unwrap_or_default(), &mut give)?,
         }
         Ok(())
     }
@@ -156,7 +138,7 @@ fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(cell)
 }
 
-fn tidy(cell: &str) -> String {
+pub fn tidy(cell: &str) -> String {
     match cell.is_ascii() {
         true => cell.trim().to_owned(),
         false => cell
@@ -169,30 +151,8 @@ fn tidy(cell: &str) -> String {
     }
 }
 
-fn cell_text(value: &DataRef) -> String {
-    match value {
-        DataRef::Empty => String::new(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => tidy(text),
-        DataRef::SharedString(text) => tidy(text),
-        DataRef::Int(number) => number.to_string(),
-        DataRef::Float(number) => format!("{number:.10}").trim_end_matches('0').trim_end_matches('.').to_owned(),
-        DataRef::Bool(flag) => flag.to_string(),
-        DataRef::Error(error) => error.to_string(),
-        // Excel counts in days, so a small number is a playing time and not a day in 1900.
-        DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 60.0 => {
-            let seconds = (time.as_f64() * 86_400.0).round() as u64;
-            format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-        }
-        DataRef::DateTime(time) if time.as_f64() < 3e6 => {
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            format!("{year:04}-{month:02}-{day:02}")
-        }
-        DataRef::DateTime(time) => time.as_f64().to_string(),
-    }
-}
-
-/// A copy in UTF-8 with LF line ends, without a byte-order mark.
-fn as_utf8(mut file: File, start: &[u8]) -> Result<File> {
+/// A copy in UTF-8 with LF line ends, without a byte-order mark, and whether the character set was guessed.
+fn as_utf8(mut file: File, start: &[u8]) -> Result<(File, bool)> {
     let zeros_at =
         |parity: usize| start.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count() > start.len() / 4;
     let by_zeros =
@@ -208,7 +168,7 @@ fn as_utf8(mut file: File, start: &[u8]) -> Result<File> {
         copy = tempfile::tempfile()?;
         transcode(&mut file, WINDOWS_1252, &mut copy)?;
     }
-    Ok(copy)
+    Ok((copy, !is_clean))
 }
 
 /// Says whether every byte could be read, and whether any letter beyond ASCII was.
@@ -262,7 +222,7 @@ fn separator(text: &mut File) -> Result<u8> {
         lines
             .iter()
             .map(cells)
-            .map(|cells| (cells.iter().filter(|cell| super::columns::is_known(cell)).count(), cells.len()))
+            .map(|cells| (cells.iter().filter(|cell| super::headings::is_known(cell)).count(), cells.len()))
             .max()
     };
     Ok([b'|', b'\t', b';', b','].into_iter().max_by_key(merit).unwrap_or(b','))

@@ -3,25 +3,35 @@
 mod agreements;
 mod columns;
 mod draft;
+mod entry;
 mod export;
 mod grid;
+mod headings;
+mod numbers;
+mod reading;
+mod survey;
 mod table;
 mod template;
 mod values;
+mod workbook;
 mod works;
+mod writers;
 
 use std::path::Path;
 
 pub use agreements::AgreementDraft;
 use columns::{Kind, Layout};
 pub use draft::WorkDraft;
+pub use entry::{WriterEntry, chains_are_fixed, parse_writer};
 pub use export::{AGREEMENT_COLUMNS, WORK_COLUMNS, agreement_row, work_rows};
 use grid::Grid;
+pub use numbers::read_numbers;
 pub use table::{Cell, Format, TableWriter};
 pub use template::template;
 pub use values::parse_yes_no;
 
 use crate::error::{Error, Result};
+use crate::model::text::fold;
 use crate::model::{Finding, words};
 
 words! {
@@ -78,7 +88,10 @@ pub fn read_map(path: &Path) -> Result<Vec<(String, String)>> {
             [theirs, ours, ..] => (theirs.as_str(), ours.as_str()),
             [] => return Ok(true),
         };
-        if !ours.trim().is_empty() && !columns::is_known(ours) && line > 1 {
+        if line == 1 && ["our column", "ours", "column", "field", "to"].contains(&fold(ours).as_str()) {
+            return Ok(true);
+        }
+        if !ours.trim().is_empty() && !headings::is_known(ours) {
             return Err(Error::refused(format_args!(
                 "{}, line {line}: '{}' is not one of our columns",
                 path.display(),
@@ -90,25 +103,6 @@ pub fn read_map(path: &Path) -> Result<Vec<(String, String)>> {
         Ok(true)
     })?;
     Ok(map)
-}
-
-/// Reads a sheet of our work numbers, each with a society's number beside it if that is known.
-pub fn read_numbers(path: &Path) -> Result<Vec<(String, Option<String>)>> {
-    let (mut grid, mut pairs) = (Grid::open(path)?, Vec::new());
-    let sheet = grid.sheets().into_iter().next().flatten();
-    grid.rows(sheet.as_deref(), &mut |line, cells| {
-        let theirs = cells
-            .get(1)
-            .map(|cell| values::intact(cell))
-            .transpose()
-            .map_err(|why| Error::from(why).context(format_args!("{}, row {line}", path.display())))?;
-        pairs.extend(
-            Some((cells[0].clone(), theirs.filter(|cell| !cell.is_empty()).map(str::to_owned)))
-                .filter(|_| !columns::is_known(&cells[0])),
-        );
-        Ok(true)
-    })?;
-    if pairs.is_empty() { Err(Error::refused(format_args!("{} names no work", path.display()))) } else { Ok(pairs) }
 }
 
 /// Whether the file is a sheet of agreements and nothing else.
@@ -133,9 +127,12 @@ pub fn read(path: &Path, options: &Options, each: &mut dyn FnMut(Item) -> Result
                 .with_hint(format_args!("it has {}", names.join(", "))));
         }
     }
-    let mut layouts = Vec::new();
-    for sheet in &sheets {
-        layouts.extend(Layout::find(&mut grid, sheet.as_deref(), options)?.map(|layout| (sheet.as_deref(), layout)));
+    let (mut layouts, mut warnings) = (Vec::new(), Vec::from_iter(grid.doubt_about_text()?));
+    for sheet in sheets.iter().map(Option::as_deref) {
+        match Layout::find(&mut grid, sheet, options)? {
+            Some(layout) => layouts.push((sheet, layout)),
+            None => warnings.extend(passed_over(&mut grid, sheet)?),
+        }
     }
     if layouts.is_empty() {
         return Err(Error::refused(
@@ -145,22 +142,38 @@ pub fn read(path: &Path, options: &Options, each: &mut dyn FnMut(Item) -> Result
             "a sheet of works needs the columns title, writer_last_name and writer_share: see `template`, or use --map",
         ));
     }
+    for (heading, _) in options.map.iter().filter(|(_, ours)| !ours.is_empty()) {
+        if !layouts.iter().any(|(_, layout)| layout.has_heading(heading)) {
+            warnings.push(Finding::warning(format_args!("the map names a column '{heading}', which the sheet lacks")));
+        }
+    }
+    warnings.into_iter().try_for_each(|warning| each(Item::Warning(warning)))?;
     let is_one_of_several = layouts.len() > 1;
-    for (sheet, layout) in layouts {
-        let place = |finding: Finding| match sheet.filter(|_| is_one_of_several) {
-            Some(sheet) => Finding { message: format!("{} (worksheet {sheet})", finding.message), ..finding },
-            None => finding,
-        };
+    for (sheet, mut layout) in layouts {
+        layout.worksheet = sheet.filter(|_| is_one_of_several).map(str::to_owned);
+        let place = |finding| layout.on_worksheet(finding);
         let each = &mut |item| match item {
             Item::Invalid(findings) => each(Item::Invalid(findings.into_iter().map(place).collect())),
             Item::Warning(finding) => each(Item::Warning(place(finding))),
             item => each(item),
         };
-        layout.unused().map_or(Ok(()), |finding| each(Item::Warning(finding)))?;
+        layout.unused(&mut grid, sheet)?.map_or(Ok(()), |finding| each(Item::Warning(finding)))?;
         match layout.kind {
             Kind::Works => works::read(&mut grid, sheet, &layout, options, each)?,
             Kind::Agreements => agreements::read(&mut grid, sheet, &layout, options, each)?,
         }
     }
     Ok(())
+}
+
+/// Warns of a worksheet that holds something, but has no headings that we know.
+fn passed_over(grid: &mut Grid, sheet: Option<&str>) -> Result<Option<Finding>> {
+    let Some(name) = sheet.filter(|name| *name != template::HELP_SHEET) else { return Ok(None) };
+    let mut is_empty = true;
+    grid.rows(sheet, &mut |_, _| {
+        is_empty = false;
+        Ok(false)
+    })?;
+    let finding = Finding::warning(format_args!("the worksheet '{name}' was not read, since its headings are unknown"));
+    Ok((!is_empty).then(|| finding.with_remedy("if it has works or agreements, name its columns with --map")))
 }

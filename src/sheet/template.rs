@@ -8,7 +8,9 @@ use crate::error::Result;
 use crate::model::code::{Code, WriterRole};
 use crate::model::{AgreementKind, SocietyCode};
 
-const WORK_HELP: [&str; 19] = [
+pub const HELP_SHEET: &str = "Help";
+
+const WORK_HELP: [&str; 21] = [
     "Your number for the work, of up to 14 characters. Left empty, the ledger gives one.",
     "Required. Use one row for each writer; the work's cells are needed only on its first row.",
     "Such as T-123.456.789-4.",
@@ -19,7 +21,7 @@ const WORK_HELP: [&str; 19] = [
     "The performers, with | between them.",
     "Your number for the writer, of up to 9 characters. Left empty, the ledger gives one.",
     "Leave empty for a writer with one name.",
-    "Required, except for an uncontrolled writer whom nobody knows.",
+    "Required. Write Unknown for a writer whom nobody knows.",
     "The IPI name number, of up to 11 digits.",
     "CA (composer and author) when empty.",
     "The performing rights society, by name or number.",
@@ -28,6 +30,8 @@ const WORK_HELP: [&str; 19] = [
     "The writer's publisher. Leave empty for a controlled writer whom you publish yourself.",
     "The publisher's IPI name number.",
     "The publisher's society.",
+    "The writer's percentage for mechanical rights, only where it differs from writer_share.",
+    "The same for synchronisation rights.",
 ];
 
 const AGREEMENT_HELP: [&str; 16] = [
@@ -90,7 +94,7 @@ fn build() -> Result<Vec<u8>, XlsxError> {
     }
     let help = workbook
         .add_worksheet()
-        .set_name("Help")?
+        .set_name(HELP_SHEET)?
         .set_column_width(0, 14)?
         .set_column_width(1, 22)?
         .set_column_width(2, 100)?;

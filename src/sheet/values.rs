@@ -7,23 +7,42 @@ use chrono::NaiveDate;
 use super::{DateOrder, DurationUnit, ShareScale};
 use crate::model::code::{Language, WriterRole};
 use crate::model::text::fold;
-use crate::model::{Duration, Fraction, Invalid, SocietyCode};
+use crate::model::{Duration, Fraction, Invalid, Share, Societies, SocietyCode};
 
 type Read<T> = Result<Option<T>, Invalid>;
 
-/// Refuses what a spreadsheet program has damaged beyond repair.
-pub fn intact(cell: &str) -> Result<&str, Invalid> {
-    let is_scientific = cell
-        .split_once("E+")
-        .is_some_and(|(digits, power)| digits.replace(',', ".").parse::<f64>().is_ok() && power.parse::<u8>().is_ok());
+/// Stands for the value of a formula that was saved without one.
+pub const UNCOMPUTED: &str = "#FORMULA!";
+
+/// The power of ten of a number such as `7.00E+08`.
+fn exponent(cell: &str) -> Option<i8> {
+    let (digits, power) = cell.split_once('E').filter(|(_, power)| power.starts_with(['+', '-']))?;
+    let power = power.parse().ok()?;
+    digits.replace(',', ".").parse::<f64>().is_ok().then_some(power)
+}
+
+/// How a spreadsheet program has damaged the cell beyond repair, if it has.
+fn damage(cell: &str) -> Option<&'static str> {
     match cell {
-        _ if is_scientific => {
-            Err(Invalid(format!("'{cell}' has lost its digits: format the column as text, and type the number again")))
+        UNCOMPUTED => Some("stands for a formula with no result: open the workbook, and save it again"),
+        "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" | "#N/A" | "#NUM!" => Some("is a formula's error, not a value"),
+        _ if exponent(cell) > Some(2) => {
+            Some("has lost its digits: format the column as text, and type the number again")
         }
-        "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" | "#N/A" | "#NUM!" => {
-            Err(Invalid(format!("'{cell}' is a formula's error, not a value")))
-        }
-        _ => Ok(cell),
+        _ => None,
+    }
+}
+
+/// Whether text that is meant as it stands would be taken for damage, unless an apostrophe is put in front.
+pub fn looks_damaged(text: &str) -> bool {
+    damage(text.trim_start_matches('\'')).is_some()
+}
+
+/// Refuses a damaged cell, and takes the apostrophe off one that only looks so.
+pub fn intact(cell: &str) -> Result<&str, Invalid> {
+    match damage(cell) {
+        Some(why) => Err(Invalid(format!("'{cell}' {why}"))),
+        None => Ok(cell.strip_prefix('\'').filter(|rest| looks_damaged(rest)).unwrap_or(cell)),
     }
 }
 
@@ -32,17 +51,33 @@ fn is_none(cell: &str) -> bool {
         || cell.bytes().all(|byte| byte == b'0')
 }
 
-/// An identifier, which may be written as `n/a` or zeros when there is none, or have gained `.0` as a number.
+/// An identifier, which may be written as `n/a` or zeros when there is none, or have gained `.0` or commas
+/// as a number.
 pub fn identifier<T: FromStr<Err = Invalid>>(cell: &str) -> Read<T> {
     let digits = cell.strip_suffix(".0").filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()));
     let cell = digits.unwrap_or(cell).trim_start_matches('\'');
+    let mut thousands = cell.split(',').skip(1).peekable();
+    if thousands.peek().is_some() && thousands.all(|group| group.len() == 3 && group.parse::<u16>().is_ok()) {
+        return identifier(&cell.replace(',', ""));
+    }
     if is_none(cell) { Ok(None) } else { cell.parse().map(Some) }
+}
+
+/// A performing rights society, with the mechanical one if the cell names both.
+pub fn societies(cell: &str) -> Read<Societies> {
+    let (pr, mr) = (society(cell)?, SocietyCode::pair(cell).map(|(_, mechanical)| mechanical));
+    Ok(Some(Societies { pr, mr, sr: None }))
+}
+
+pub fn mechanical_society(cell: &str) -> Read<SocietyCode> {
+    SocietyCode::pair(cell).map_or_else(|| society(cell), |(_, mechanical)| Ok(Some(mechanical)))
 }
 
 pub fn society(cell: &str) -> Read<SocietyCode> {
     match cell.strip_suffix(".0").unwrap_or(cell).parse() {
         Ok(SocietyCode::NO_SOCIETY) => Ok(None),
         Err(_) if is_none(cell) => Ok(None),
+        Err(_) if let Some((performing, _)) = SocietyCode::pair(cell) => Ok(Some(performing)),
         read => read.map(Some),
     }
 }
@@ -89,6 +124,9 @@ impl Written {
             )));
         }
         let mut plain = cell.replace(',', ".").replace([' ', '\u{202f}'], "");
+        if let Some(number) = exponent(cell).and_then(|_| plain.parse::<f64>().ok()) {
+            plain = number.to_string();
+        }
         // A spreadsheet's sixteen digits of a third would make sums too fine to hold.
         if let Some((whole, decimals)) = plain.clone().split_once('.') {
             let digits = decimals.trim_end_matches('%');
@@ -123,13 +161,43 @@ impl Written {
     }
 }
 
-/// Whether the cell is like `3:25:00`, which is what a spreadsheet makes of a typed `3:25`.
-pub fn is_doubtful_duration(cell: &str) -> bool {
-    matches!(cell.split(':').collect::<Vec<_>>()[..], [hours, _, "00"] if hours.parse::<u32>().is_ok_and(|hours| hours > 0))
+/// Whether shares total 100% on this scale, within CWR's tolerance.
+pub fn total_100(shares: impl IntoIterator<Item = Written>, scale: ShareScale) -> bool {
+    total(shares, scale).is_some_and(|total| total.abs_diff(Share::WHOLE) <= Share::TOLERANCE)
 }
 
-pub fn duration(cell: &str, unit: Option<DurationUnit>) -> Read<Duration> {
-    let cell = cell.strip_suffix(" AM").unwrap_or(cell);
+/// The sum in hundredths of a percent, unless a share is impossible on this scale.
+pub fn total(shares: impl IntoIterator<Item = Written>, scale: ShareScale) -> Option<u32> {
+    let sum = shares.into_iter().try_fold(Fraction::ZERO, |sum, share| sum.plus(share.on(scale)?).ok());
+    sum.map(Fraction::hundredths)
+}
+
+/// A playing time without what a spreadsheet adds when it shows one as a time of day, or with parts of a second.
+pub fn clock(cell: &str) -> String {
+    let cell = match cell.strip_suffix(" AM") {
+        Some(time) => time.strip_prefix("12:").map_or(time.to_owned(), |rest| format!("0:{rest}")),
+        None => cell.to_owned(),
+    };
+    match cell.rsplit_once(['.', ',']) {
+        Some((time, parts)) if time.contains(':') && parts.parse::<u32>().is_ok() => time.to_owned(),
+        _ => cell,
+    }
+}
+
+/// Whether the time is like `3:25:00`, which is what a spreadsheet makes of a typed `3:25`.
+pub fn is_doubtful_duration(time: &str) -> bool {
+    matches!(time.split(':').collect::<Vec<_>>()[..], [hours, _, "00"] if hours.parse::<u32>().is_ok_and(|hours| hours > 0))
+}
+
+/// A duration. A bare number counts seconds, unless the column's heading says minutes.
+pub fn duration(cell: &str, unit: Option<DurationUnit>, is_in_minutes: bool) -> Read<Duration> {
+    let is_number = cell.bytes().all(|byte| byte.is_ascii_digit());
+    if is_number && cell.len() == 6 && cell.starts_with('0') {
+        // CWR's own form.
+        return duration(&[&cell[..2], &cell[2..4], &cell[4..]].join(":"), Some(DurationUnit::Hours), false);
+    }
+    let time = if is_number && is_in_minutes { format!("{cell}:00") } else { clock(cell) };
+    let cell = time.as_str();
     let meant = match unit.filter(|_| is_doubtful_duration(cell)) {
         Some(DurationUnit::Minutes) => cell.strip_suffix(":00").unwrap_or(cell),
         None if is_doubtful_duration(cell) => {

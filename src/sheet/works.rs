@@ -1,46 +1,24 @@
-//! Gathers a sheet's rows into works, settling what one cell leaves open from the rest of its work or column.
+//! Gathers a sheet's rows into works.
 
-use std::collections::{BTreeMap, HashSet};
-use std::hash::{BuildHasher, RandomState};
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use super::columns::{Column, Layout, Row};
-use super::draft::{self, Scales};
 use super::grid::Grid;
+use super::headings::WRITER_NAMES;
+use super::reading::{self, Conventions};
+use super::survey::{Keys, Survey};
 use super::values::{self, Written};
-use super::{DurationUnit, Item, Options, ShareScale};
+use super::{Item, Options, ShareScale};
 use crate::error::Result;
 use crate::model::text::fold;
-use crate::model::{Finding, Fraction, Share};
+use crate::model::{Finding, Share};
 
 type Lines = Vec<(u64, Vec<String>)>;
 
 /// The most rows that may wait for the rest of their works, in a sheet that is not sorted by work.
 const MOST_WAITING: usize = 300_000;
-
-/// Tells which work a row belongs to: by its number, or else its title, or else the row above.
-#[derive(Default)]
-struct Keys {
-    key: String,
-    title: String,
-}
-
-impl Keys {
-    /// Whether the row starts another run.
-    fn advance(&mut self, row: &Row) -> bool {
-        let title = row.get(Column::Title, 0).unwrap_or("");
-        let key = match row.get(Column::WorkNumber, 0) {
-            Some(number) => format!("#{}", number.to_uppercase()),
-            None if (title.is_empty() || title == self.title) && !self.key.is_empty() => return false,
-            None => format!("={}", fold(title)),
-        };
-        let is_new = key != self.key;
-        if is_new || !title.is_empty() {
-            title.clone_into(&mut self.title);
-        }
-        self.key = key;
-        is_new
-    }
-}
 
 pub fn read(
     grid: &mut Grid,
@@ -49,42 +27,15 @@ pub fn read(
     options: &Options,
     each: &mut dyn FnMut(Item) -> Result<()>,
 ) -> Result<()> {
-    let share_groups = layout.groups(&[Column::WriterShare]);
-    let (hasher, mut seen, mut scattered, mut keys) =
-        (RandomState::new(), HashSet::new(), HashSet::new(), Keys::default());
-    let (mut over_one, mut has_one, mut has_seconds, mut doubtful_at) = (false, false, false, None);
-    grid.rows(sheet, &mut |line, cells| {
-        let row = Row { layout, line, cells };
-        if row.is_heading() {
-            return Ok(true);
-        }
-        if keys.advance(&row) && !seen.insert(hasher.hash_one(&keys.key)) {
-            scattered.insert(hasher.hash_one(&keys.key));
-        }
-        for cell in share_groups.iter().filter_map(|group| row.get(Column::WriterShare, *group)) {
-            over_one = over_one || Written::read(cell).is_ok_and(|share| share.is_some_and(Written::is_over_one));
-            has_one |= cell == "1";
-        }
-        match row.get(Column::Duration, 0).filter(|cell| cell.matches(':').count() == 2) {
-            Some(cell) if values::is_doubtful_duration(cell) => doubtful_at = doubtful_at.or(Some(line)),
-            cell => has_seconds |= cell.is_some(),
-        }
-        Ok(true)
-    })?;
-    drop(seen);
-    if let Some(line) = doubtful_at.filter(|_| options.durations.is_none() && !has_seconds) {
-        let finding =
-            Finding::warning("durations such as 3:25:00 were read as minutes and seconds, since none has seconds");
-        each(Item::Warning(finding.at_line(line).with_remedy("if they are hours, use --durations hours")))?;
-    }
-    let by_column =
-        [(over_one, ShareScale::Percent), (has_one, ShareScale::Fraction)].into_iter().find(|(holds, _)| *holds);
-    let scales = Scales {
-        told: options.shares,
-        by_column: by_column.map(|(_, scale)| scale),
-        durations: options.durations.or((!has_seconds).then_some(DurationUnit::Minutes)),
+    let survey = Survey::of(grid, sheet, layout)?;
+    survey.warnings(options).into_iter().try_for_each(|warning| each(Item::Warning(warning)))?;
+    let mut gatherer = Gatherer {
+        layout: Arc::new(layout.clone()),
+        conventions: survey.conventions(options),
+        writer_groups: layout.groups(WRITER_NAMES),
+        each,
     };
-    let mut gatherer = Gatherer { layout, scales, share_groups, each };
+    let Survey { hasher, scattered, .. } = survey;
     let (mut keys, mut run, mut waiting, mut waiting_rows) =
         (Keys::default(), Lines::new(), BTreeMap::<String, Lines>::new(), 0);
     grid.rows(sheet, &mut |line, cells| {
@@ -96,7 +47,7 @@ pub fn read(
             gatherer.emit(&std::mem::take(&mut run))?;
         }
         // In a wide sheet each row is a whole work, so a title that comes again needs no waiting for.
-        let is_whole = keys.key.starts_with('=') && gatherer.share_groups.iter().any(|group| *group > 0);
+        let is_whole = keys.key.starts_with('=') && gatherer.writer_groups.iter().any(|group| *group > 0);
         if !is_whole && scattered.contains(&hasher.hash_one(&keys.key)) {
             waiting.entry(keys.key.clone()).or_default().push((line, cells.to_vec()));
             waiting_rows += 1;
@@ -116,36 +67,86 @@ pub fn read(
 }
 
 struct Gatherer<'a> {
-    layout: &'a Layout,
-    scales: Scales,
-    share_groups: Vec<u32>,
+    layout: Arc<Layout>,
+    conventions: Conventions,
+    writer_groups: Vec<u32>,
     each: &'a mut dyn FnMut(Item) -> Result<()>,
 }
+
+/// The cells that tell one writer's entry from another: number, names, IPI, role, control and share.
+type WriterKey<'a> = [Option<&'a str>; 8];
 
 impl Gatherer<'_> {
     /// Hands over the works in rows that share a number or a title.
     fn emit(&mut self, lines: &Lines) -> Result<()> {
-        let rows: Vec<_> = lines.iter().map(|(line, cells)| Row { layout: self.layout, line: *line, cells }).collect();
-        let mut start = 0;
-        for end in 1..=rows.len() {
-            if end == rows.len() || self.starts_namesake(&rows[start..end], &rows[end]) {
-                let work = &rows[std::mem::replace(&mut start, end)..end];
-                let last = work[work.len() - 1].line;
-                if work[0].get(Column::WorkNumber, 0).is_none() && last - work[0].line > 2 * work.len() as u64 {
-                    let finding = Finding::warning(format_args!(
-                        "rows {} and {last} have one title and no number, and were taken for one work",
-                        work[0].line
-                    ));
-                    (self.each)(Item::Warning(
-                        finding.at_line(last).with_remedy("if they are two, give each a work_number"),
-                    ))?;
-                }
-                (self.each)(
-                    draft::read(work, &mut self.scales).map_or_else(Item::Invalid, |draft| Item::Work(Box::new(draft))),
-                )?;
+        let layout = self.layout.clone();
+        let rows: Vec<_> = lines.iter().map(|(line, cells)| Row { layout: &layout, line: *line, cells }).collect();
+        let mut works: Vec<Vec<Row>> = Vec::new();
+        for row in rows {
+            match works.last_mut() {
+                Some(work) if !self.starts_namesake(work, &row) => work.push(row),
+                _ => works.push(vec![row]),
             }
         }
+        // A sheet with a row for each recording gives all the writers again for each.
+        works.dedup_by(|later, earlier| {
+            let is_repeat = self.is_repeat(later, earlier);
+            if is_repeat {
+                earlier.append(later);
+            }
+            is_repeat
+        });
+        for (place, rows) in works.iter().enumerate() {
+            if place > 0 && self.writer_groups == [0] && works[place - 1][0].line + 1 == rows[0].line {
+                let why = "this row has the title of the row above, but was taken for another work";
+                let remedy = "if they are one, correct the shares; if they are two, give each a work_number";
+                (self.each)(Item::Warning(Finding::warning(why).at_line(rows[0].line).with_remedy(remedy)))?;
+            }
+            self.emit_work(rows)?;
+        }
         Ok(())
+    }
+
+    fn emit_work(&mut self, rows: &[Row]) -> Result<()> {
+        let (first, last) = (&rows[0], rows[rows.len() - 1].line);
+        let is_numbered = first.get(Column::WorkNumber, 0).is_some();
+        let filled = first.cells.iter().filter(|cell| !cell.is_empty()).count();
+        if let Some(note) = first.get(Column::Title, 0).filter(|_| rows.len() == 1 && filled == 1) {
+            let finding = Finding::warning(format_args!("'{note}' stands alone in its row, and was taken for a note"));
+            return (self.each)(Item::Warning(finding.at_line(last).with_remedy("if it is a work, give its writers")));
+        }
+        if !is_numbered && last - first.line > 2 * rows.len() as u64 {
+            let why = format!("rows {} and {last} have one title and no number, and were taken for one work", first.line);
+            let finding = Finding::warning(why).at_line(last).with_remedy("if they are two, give each a work_number");
+            (self.each)(Item::Warning(finding))?;
+        }
+        let mut findings = Vec::new();
+        let Some(draft) = reading::read(rows, &self.layout, &self.conventions, &mut findings) else {
+            return (self.each)(Item::Invalid(findings));
+        };
+        findings.into_iter().try_for_each(|warning| (self.each)(Item::Warning(warning)))?;
+        (self.each)(Item::Work(Box::new(draft)))
+    }
+
+    /// The different writers' entries in these rows.
+    fn writers<'r>(&self, rows: &[Row<'r>]) -> BTreeSet<WriterKey<'r>> {
+        use Column::*;
+        let columns =
+            [WriterNumber, WriterName, WriterLastName, WriterFirstName, WriterIpi, WriterRole, Controlled, WriterShare];
+        let mut writers = BTreeSet::new();
+        for row in rows {
+            for group in &self.writer_groups {
+                let writer = columns.map(|column| row.get(column, *group));
+                if writer.iter().any(Option::is_some) {
+                    writers.insert(writer);
+                }
+            }
+        }
+        writers
+    }
+
+    fn shares(&self, rows: &[Row]) -> Vec<Written> {
+        self.writers(rows).into_iter().filter_map(|[.., share]| Written::read(share?).ok()?).collect()
     }
 
     /// Without a number, a repeated title is another work once the rows so far are complete, or if its ISWC differs.
@@ -153,26 +154,24 @@ impl Gatherer<'_> {
         if next.get(Column::WorkNumber, 0).is_some() || next.get(Column::Title, 0).is_none() {
             return false;
         }
-        let iswcs = (rows[0].get(Column::Iswc, 0), next.get(Column::Iswc, 0));
-        let shares = |row: &Row| -> Vec<Written> {
-            self.share_groups
-                .iter()
-                .filter_map(|group| Written::read(row.get(Column::WriterShare, *group)?).ok()?)
-                .collect()
-        };
+        let shares = self.shares(rows);
         let is_complete = |scale: &ShareScale| {
-            let total = rows
-                .iter()
-                .flat_map(shares)
-                .map(|share| share.on(*scale))
-                .collect::<Option<Vec<_>>>()
-                .and_then(|parts| Fraction::sum(parts).ok());
-            total.is_some_and(|total| total.hundredths() + Share::TOLERANCE >= Share::WHOLE)
+            values::total(shares.iter().copied(), *scale).is_some_and(|total| total + Share::TOLERANCE >= Share::WHOLE)
         };
-        let scales = self.scales.told.or(self.scales.by_column).map_or(ShareScale::ALL.to_vec(), |scale| vec![scale]);
-        let adds_share =
-            shares(next).iter().any(|share| share.on(ShareScale::Percent).is_some_and(|share| !share.is_zero()));
-        matches!(iswcs, (Some(a), Some(b)) if fold(a).replace(' ', "") != fold(b).replace(' ', ""))
-            || (adds_share && scales.iter().any(is_complete))
+        let known_scale = self.conventions.told_scale.or(self.conventions.column_scale);
+        let scales = known_scale.as_ref().map_or(ShareScale::ALL, std::slice::from_ref);
+        let adds_share = values::total(self.shares(&[*next]), ShareScale::Percent) != Some(0);
+        differ(&rows[0], next, Column::Iswc) || (adds_share && scales.iter().any(is_complete))
     }
+
+    /// Whether later rows of a title bring no other writer, share, ISWC or duration.
+    fn is_repeat(&self, later: &[Row], earlier: &[Row]) -> bool {
+        self.writers(later).is_subset(&self.writers(earlier))
+            && ![Column::Iswc, Column::Duration, Column::Language].iter().any(|it| differ(&later[0], &earlier[0], *it))
+    }
+}
+
+fn differ(a: &Row, b: &Row, column: Column) -> bool {
+    let plain = |row: &Row| row.get(column, 0).map(|cell| fold(cell).replace(' ', ""));
+    plain(a).zip(plain(b)).is_some_and(|(a, b)| a != b)
 }

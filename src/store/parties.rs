@@ -17,7 +17,7 @@ flat! {
     Membership { territories, societies "society" }
     Party {
         kind, number, name, first_name, unknown, ours, removed, ipi, ipi_base, societies "society", native, tax_id,
-        personal_number, ..Party::default()
+        personal_number, merged_into, ..Party::default()
     }
 }
 
@@ -40,6 +40,13 @@ impl Directory {
     pub fn add(&mut self, stored: StoredParty) {
         self.ids.extend(stored.party.key().map(|key| (key, stored.id)));
         self.by_id.insert(stored.id, stored);
+    }
+
+    /// Forgets a party that was added, but is not to be saved after all.
+    pub fn remove(&mut self, id: Id) {
+        if let Some(key) = self.by_id.remove(&id).and_then(|stored| stored.party.key()) {
+            self.ids.remove(&key);
+        }
     }
 
     pub fn get(&self, id: Id) -> Option<&StoredParty> {
@@ -108,8 +115,19 @@ impl Db {
         self.rows_for("SELECT id FROM parties WHERE name_key IN (?)", name_keys)
     }
 
-    pub fn parties_surnamed(&mut self, name_key: &str) -> Result<Vec<Id>> {
-        self.rows("SELECT id FROM parties WHERE last_name_key = ? AND removed = 0", name_key)
+    pub fn parties_surnamed(&mut self, name_keys: &[String]) -> Result<Vec<Id>> {
+        self.rows_for("SELECT id FROM parties WHERE last_name_key IN (?) AND removed = 0", name_keys)
+    }
+
+    pub fn parties_formerly_named(&mut self, name_keys: &[String]) -> Result<Vec<(String, Id)>> {
+        let sql = "SELECT former_name_key, id FROM parties WHERE former_name_key IN (?) AND former_name_key IS NOT NULL";
+        self.rows_for(sql, name_keys)
+    }
+
+    /// Keeps the name that a party had, unless an earlier one is kept.
+    pub fn save_former_name(&mut self, party: Id, name_key: &str) -> Result<()> {
+        let sql = "UPDATE parties SET former_name_key = ? WHERE id = ? AND former_name_key IS NULL";
+        self.execute(sql, (name_key, party)).map(drop)
     }
 
     /// The owner's own publishers, oldest first.

@@ -1,9 +1,9 @@
 //! Finding works and parties. Every search goes through an index, so it takes as long in a large catalogue as in a small.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::flat::{Put, Value};
-use super::statement::list;
+use super::statement::{Batch, list};
 use super::works::title_term;
 use super::{Db, Id, Verdict};
 use crate::error::Result;
@@ -40,7 +40,66 @@ fn starting(text: &str) -> (&str, String) {
     (text, format!("{text}\u{10ffff}"))
 }
 
+/// Marks the search term of a title that a work no longer has. No search that a person types reaches such terms.
+const FORMER: char = '<';
+
+fn former_title_term(title: &str) -> String {
+    format!("{FORMER}{:.100}", fold(title))
+}
+
+/// A work that has a title, or once had it.
+#[derive(Clone, Copy)]
+pub struct Namesake {
+    pub id: Id,
+    pub number: WorkNumber,
+    pub is_retitled: bool,
+}
+
 impl Db {
+    pub fn has_works(&mut self) -> Result<bool> {
+        Ok(self.last_work()? > 0)
+    }
+
+    /// The key of the newest work, or 0.
+    pub fn last_work(&mut self) -> Result<Id> {
+        Ok(self.next_id("works")? - 1)
+    }
+
+    /// Whether a person has entered a work, and left its number to the ledger.
+    pub fn has_typed_works_under_given_numbers(&mut self) -> Result<bool> {
+        let sql = "SELECT id FROM works WHERE upper(number) BETWEEN 'LW0000000' AND 'LW9999999'
+            AND fixed_chains = 0 AND removed = 0 LIMIT 1";
+        Ok(self.first::<Id>(sql, ())?.is_some())
+    }
+
+    /// The works up to `last` with a title like each of these, or that had it before it was corrected.
+    pub fn namesakes(&mut self, titles: &[&str], last: Id) -> Result<HashMap<String, Vec<Namesake>>> {
+        let mut by_term = HashMap::<String, BTreeSet<&str>>::new();
+        for title in titles.iter().filter(|_| last > 0) {
+            for term in [title_term(title), former_title_term(title)] {
+                by_term.entry(term).or_default().insert(title);
+            }
+        }
+        let sql = format!(
+            "SELECT s.term, w.id, w.number FROM search_terms s CROSS JOIN works w
+            WHERE s.term IN (?) AND s.work_id <= {last} AND w.id = s.work_id"
+        );
+        let mut found = HashMap::<String, Vec<Namesake>>::new();
+        for (term, id, number) in self.rows_for::<(String, Id, WorkNumber)>(&sql, &Vec::from_iter(by_term.keys()))? {
+            let namesake = Namesake { id, number, is_retitled: term.starts_with(FORMER) };
+            for title in by_term.get(&term).into_iter().flatten() {
+                found.entry((*title).to_owned()).or_default().push(namesake);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Keeps the titles that these works had, for the day when a sheet without numbers gives them again.
+    pub fn save_former_titles(&mut self, titles: &[(Id, String)]) -> Result<()> {
+        let rows = titles.iter().map(|(id, title)| (former_title_term(title), id));
+        self.insert_with(Batch::of::<()>("search_terms", &["term", "work_id"]).with(rows), " ON CONFLICT DO NOTHING")
+    }
+
     /// The works that have this as their number, or else as an ISWC, an ISRC or somebody else's number.
     pub fn works_called(&mut self, name: &str) -> Result<Vec<Id>> {
         let by_number = self.works_numbered(name.parse::<WorkNumber>())?;
@@ -71,7 +130,7 @@ impl Db {
         let mut found: HashMap<String, Vec<Id>> = HashMap::new();
         for (term, id) in self.rows_for::<(String, Id)>(
             sql,
-            &Vec::from_iter(terms.iter().map(|(_, term)| term).collect::<std::collections::BTreeSet<_>>()),
+            &Vec::from_iter(terms.iter().map(|(_, term)| term).collect::<BTreeSet<_>>()),
         )? {
             found.entry(term).or_default().push(id);
         }
@@ -195,9 +254,5 @@ impl Db {
             WHERE removed = 0 AND kind = coalesce(?, kind) {among} ORDER BY last_name_key, id LIMIT ? OFFSET ?"
         );
         self.rows(&sql, (kind, most, skip))
-    }
-
-    pub fn has_works(&mut self) -> Result<bool> {
-        Ok(self.next_id("works")? > 1)
     }
 }

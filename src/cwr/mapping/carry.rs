@@ -1,7 +1,10 @@
 //! Keeps what a newer file could not say about a work.
 
+mod claims;
+
 use crate::cwr::Version;
-use crate::model::{Party, SocietyNumber, Work};
+use crate::model::code::TitleType;
+use crate::model::{Atlas, Party, SocietyNumber, Title, Work, are_spelt_alike};
 
 macro_rules! fill {
     ($newer:ident, $older:ident: $($field:ident),*) => {{
@@ -10,8 +13,15 @@ macro_rules! fill {
 }
 
 /// Fills `newer`, which came in a file of `version`, with what only `older` can know: what that version has no
-/// field for, the ISWC, and other societies' agreement numbers.
-pub fn carry_over(newer: &mut Work, version: Version, older: &Work) {
+/// field for, the ISWC, and other societies' agreement numbers. `older_version` is that of its file, if it
+/// came in one.
+pub fn carry_over(newer: &mut Work, version: Version, older: &Work, older_version: Option<Version>, atlas: &Atlas) {
+    if older.fixed_chains && (&older.chains, &older.writers) != (&newer.chains, &newer.writers) {
+        claims::carry(newer, version, older, atlas);
+    }
+    if older_version != Some(version) || !older.title.is_ascii() {
+        carry_accents(newer, older);
+    }
     if newer.iswc.is_none_or(|iswc| older.has_iswc(iswc)) {
         (newer.iswc, newer.iswc_source) = (older.iswc.or(newer.iswc), older.iswc_source);
     }
@@ -55,6 +65,30 @@ pub fn carry_over(newer: &mut Work, version: Version, older: &Work) {
         fill!(newer, older: contact_name, contact_id, work_type);
         add_missing(&mut newer.notes, older.notes.iter());
     }
+}
+
+/// A title with accents goes out twice to a recipient whose character set has them, and once to the others. Where
+/// files show both, the work gets the accented title as its own, from which each recipient's form follows.
+fn carry_accents(newer: &mut Work, older: &Work) {
+    let has_original = |work: &Work| work.titles.iter().any(|title| title.kind == Some(TitleType::OL));
+    if !are_spelt_alike(&newer.title, &older.title) || (has_original(newer) && has_original(older))
+    {
+        return;
+    }
+    let Some(accented) = accented_title(newer).or(accented_title(older)).map(str::to_owned) else { return };
+    newer.titles.retain(|title| !(title.kind == Some(TitleType::OL) && title.title == accented));
+    newer.title = accented;
+}
+
+fn accented_title(work: &Work) -> Option<&str> {
+    let is_main_title = |title: &&Title| {
+        title.kind == Some(TitleType::OL)
+            && !title.native
+            && title.language == work.language
+            && are_spelt_alike(&title.title, &work.title)
+    };
+    let original = work.titles.iter().find(is_main_title).map(|title| title.title.as_str());
+    Some(original.unwrap_or(&work.title)).filter(|title| !title.is_ascii())
 }
 
 fn add_numbers(numbers: &mut Vec<SocietyNumber>, older: &[SocietyNumber]) {

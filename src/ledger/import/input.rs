@@ -141,6 +141,10 @@ fn format_of(start: &[u8], path: &Path) -> Result<Format> {
             return Err(Error::refused("this is the JSON form of a CWR file")
                 .with_hint("turn it into CWR with `convert`, and import that"));
         }
+        [b'/', b'/' | b'*', ..] | [b'#', ..] if text.split(|byte| *byte == b'\n').any(|line| line.starts_with(b"{")) => {
+            return Err(Error::refused("this is JSON with a comment in front, which JSON does not allow")
+                .with_hint("delete everything before the first {"));
+        }
         _ if start.get(..4).is_some_and(|first| first.contains(&0)) && is_known(&narrow) => {
             return Err(Error::refused("the file was saved as UTF-16, which its format does not allow")
                 .with_hint("use the file as it came, or save it as UTF-8"));

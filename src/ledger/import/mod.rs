@@ -4,6 +4,7 @@ mod agreements;
 mod answers;
 pub(super) mod input;
 mod notices;
+mod origin;
 mod spreadsheet;
 mod submission;
 mod tracks;
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 use input::{Format, Input};
 use serde::Serialize;
 
+use super::works::OutsidePublishers;
 use super::{Ledger, Outcome, Session};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Finding, Findings};
@@ -28,7 +30,7 @@ pub struct ImportOptions {
     pub skip_invalid: bool,
     /// The recipients that submissions were sent to by another system.
     pub sent_to: Vec<String>,
-    /// Apply a spreadsheet or a track file even though it has been imported before.
+    /// Apply a spreadsheet, a track file or a partner's file even though it has been imported before.
     pub again: bool,
     /// Let a spreadsheet's writers replace chains that came from a CWR file.
     pub hand_over: bool,
@@ -52,8 +54,12 @@ pub struct ImportedFile {
     /// How many things were added, changed and so on.
     pub counts: BTreeMap<&'static str, u64>,
     pub sent_to: Vec<String>,
+    /// The sender of a submission that is not ours.
+    pub partner: Option<String>,
     #[serde(skip)]
     skipped: u64,
+    #[serde(skip)]
+    outside_publishers: OutsidePublishers,
 }
 
 impl ImportedFile {
@@ -79,6 +85,7 @@ impl ImportedFile {
             format!("{} {rest}", crate::model::text::count(*number, noun)).trim_end().to_owned()
         });
         let sent = (!self.sent_to.is_empty()).then(|| format!("recorded as sent to {}", self.sent_to.join(" and ")));
+        let sent = sent.or(self.partner.as_ref().map(|partner| format!("from partner {partner}")));
         let parts: Vec<_> =
             self.already_imported.then(|| "imported before".to_owned()).into_iter().chain(counts).chain(sent).collect();
         format!("{}: {}", self.name, if parts.is_empty() { "nothing new".to_owned() } else { parts.join(", ") })
@@ -106,7 +113,8 @@ impl Ledger {
 
 impl Session<'_> {
     pub fn import(&mut self, inputs: &[Input], options: &ImportOptions) -> Result<Imported> {
-        let (mut imported, mut all, mut refusal) = (Imported::default(), Findings::default(), None);
+        let (mut imported, mut all) = (Imported::default(), Findings::default());
+        let mut outside_publishers = OutsidePublishers::default();
         options.sent_to.iter().try_for_each(|name| {
             crate::model::Recipient::code_of(name).map(drop).or_else(|_| self.find_recipient(name).map(drop))
         })?;
@@ -137,18 +145,17 @@ impl Session<'_> {
                         remedy: error.hint().map(str::to_owned),
                         ..Finding::error(error).in_file(&input.name)
                     });
-                    (imported.skipped, refusal) = (imported.skipped + 1, Some(&input.name));
+                    imported.skipped += 1;
                     continue;
                 }
             }
             imported.skipped += report.skipped;
+            outside_publishers.append(&mut report.outside_publishers);
             imported.files.push(report);
         }
         self.file = None;
         if all.errors > 0 && !options.skip_invalid {
-            let name = refusal
-                .or(inputs.first().map(|input| &input.name).filter(|_| inputs.len() == 1))
-                .map_or(String::new(), |name| format!("{name}: "));
+            let name = if let [only] = inputs { format!("{}: ", only.name) } else { String::new() };
             let error = Error::refused(format_args!(
                 "{name}{}, so nothing was imported",
                 crate::model::text::count(all.errors, "error")
@@ -160,6 +167,7 @@ impl Session<'_> {
         if !self.operation.summary.is_empty() {
             self.match_waiting_answers()?;
         }
+        outside_publishers.report(self)?;
         all.extend(std::mem::take(&mut self.findings).kept);
         self.findings = all;
         Ok(imported)
@@ -177,21 +185,16 @@ impl Session<'_> {
                 self.db.remove_items(crate::store::ItemKind::Unreadable, &file.name)?;
                 StoredFile { state: FileState::Imported, ..file }
             }
-            Some(file)
-                if file.direction == Direction::In
-                    && (file.state == FileState::Undone
-                        || (options.again && matches!(format, Format::Sheet | Format::Tracks))) =>
-            {
-                StoredFile { state: FileState::Imported, operation_id: self.operation.id, ..file }
+            Some(file) if file.kind == FileKind::Partner && file.state != FileState::Undone && !options.sent_to.is_empty() => {
+                let why = "it was imported as a partner's file, and taking it as yours too would double its works";
+                let hint = format!("`undo {}`, then import it with --sent-to", file.operation_id);
+                return Err(Error::refused(why).with_hint(hint));
             }
-            Some(file)
-                if file.direction == Direction::In
-                    && matches!(file.kind, FileKind::Submission | FileKind::Partner)
-                    && !options.sent_to.is_empty() =>
-            {
-                file
-            }
-            Some(file) => return self.import_again(&file, options, report),
+            Some(file) if self.applies_again(&file, input, options)? => match file.direction {
+                Direction::In => StoredFile { state: FileState::Imported, operation_id: self.operation.id, ..file },
+                Direction::Out => StoredFile { operation_id: self.operation.id, ..file },
+            },
+            Some(file) => return self.import_again(file, input, options, report),
             None => self.keep(&input.name, &input.path, FileKind::Zip)?,
         };
         self.file = Some(file.id);
@@ -212,22 +215,40 @@ impl Session<'_> {
         self.db.save_file(&file)
     }
 
+    /// Whether a file that the ledger has is to be read into the catalogue once more.
+    fn applies_again(&mut self, file: &StoredFile, input: &Input, options: &ImportOptions) -> Result<bool> {
+        if file.direction == Direction::Out {
+            return Ok(file.imported && self.db.undoing_of(file.operation_id)?.is_some());
+        }
+        Ok(match file.kind {
+            _ if file.state == FileState::Undone => true,
+            FileKind::Spreadsheet | FileKind::Tracks | FileKind::Partner => options.again,
+            // Our own file, whose recipient was unknown.
+            FileKind::Submission | FileKind::IswcRequest | FileKind::Licences => {
+                !options.sent_to.is_empty() || origin::standard_name(&input.name).is_some()
+            }
+            _ => false,
+        })
+    }
+
     /// A second import changes nothing, except that a submission may be recorded as sent to one more recipient.
-    fn import_again(&mut self, file: &StoredFile, options: &ImportOptions, report: &mut ImportedFile) -> Result<()> {
+    fn import_again(
+        &mut self,
+        mut file: StoredFile,
+        input: &Input,
+        options: &ImportOptions,
+        report: &mut ImportedFile,
+    ) -> Result<()> {
         (report.kind, report.already_imported) = (Some(file.kind), true);
-        if file.kind == FileKind::Spreadsheet {
+        if matches!(file.kind, FileKind::Spreadsheet | FileKind::Tracks) {
             self.findings.push(
                 Finding::warning("this file has been imported before, so nothing was done")
                     .with_remedy("to go back to what it says, add --again"),
             );
         }
-        for name in options.sent_to.iter().filter(|_| file.direction == Direction::Out) {
-            let recipient = self.recipient_of_old_file(name, file.version)?;
-            if self.record_as_sent(file.id, recipient)? {
-                self.db.save_file(&StoredFile { recipient_id: None, ..file.clone() })?;
-                report.sent_to.extend(self.recipient_by_id(Some(recipient)).map(|settings| settings.code.clone()));
-                self.did(report.summary());
-            }
+        if self.add_recipients(&mut file, input, options, report)? {
+            self.db.save_file(&file)?;
+            self.did(report.summary());
         }
         Ok(())
     }

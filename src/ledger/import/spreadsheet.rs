@@ -1,21 +1,23 @@
 //! Imports spreadsheets of works and of agreements. An import adds and updates; it never removes.
 
+pub(super) mod recognise;
+
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+
+use recognise::{Candidates, Choice, Seen, share_a_writer};
 
 use super::input::Input;
 use super::{ImportOptions, ImportedFile};
 use crate::error::Result;
 use crate::ledger::Session;
+use crate::ledger::catalogue::Saving;
 use crate::ledger::matcher::Source;
 use crate::model::text::fold;
-use crate::model::{Contribution, Finding, Iswc, Party, Work, WorkNumber};
+use crate::model::{Contribution, Finding, Party, Severity, Work};
 use crate::parallel::{self, Batcher};
 use crate::sheet::{self, Item, WorkDraft};
-use crate::store::{FileKind, Id, StoredFile, StoredWork};
-
-/// The works that earlier rows of the sheet have been taken for.
-type Taken = HashSet<Id>;
+use crate::store::{FileKind, StoredFile};
 
 impl Session<'_> {
     pub(super) fn import_sheet(
@@ -27,21 +29,23 @@ impl Session<'_> {
     ) -> Result<()> {
         file.kind = FileKind::Spreadsheet;
         let read = |send: &mut dyn FnMut(Vec<Item>) -> Result<()>| {
-            let (mut batch, mut numbers) = (Batcher::default(), HashSet::new());
+            let (mut batch, mut identities) = (Batcher::default(), HashSet::new());
             sheet::read(&input.path, &options.sheet, &mut |item| {
-                // A work that is on two worksheets must be stored before it is read again.
-                if matches!(&item, Item::Work(draft) if draft.work.number.is_some_and(|number| !numbers.insert(number.key())))
+                // A work that comes twice must be stored before it is read again.
+                if let Item::Work(draft) = &item
+                    && !identities.insert(draft.identity())
                 {
                     send(std::mem::take(&mut batch).rest())?;
+                    identities = HashSet::from([draft.identity()]);
                 }
                 batch.push(item, 1).map_or(Ok(()), |full| {
-                    numbers.clear();
+                    identities.clear();
                     send(full)
                 })
             })?;
             send(batch.rest())
         };
-        let (mut agreements, mut taken) = (Vec::new(), Taken::new());
+        let (mut agreements, mut seen) = (Vec::new(), Seen::before(self)?);
         parallel::pipeline(read, |items| {
             let mut drafts = Vec::new();
             for item in items {
@@ -57,206 +61,183 @@ impl Session<'_> {
                 }
             }
             self.report("Importing works", file.transactions as usize);
-            self.store_drafts(drafts, options, &mut taken, report)
+            self.store_drafts(drafts, options, &mut seen, report)
         })?;
-        self.store_agreement_drafts(agreements, report)
+        self.store_agreement_drafts(agreements, report)?;
+        self.findings.kept.sort_by_key(|finding| finding.line);
+        Ok(())
     }
 
     fn store_drafts(
         &mut self,
         drafts: Vec<WorkDraft>,
         options: &ImportOptions,
-        taken: &mut Taken,
+        seen: &mut Seen,
         report: &mut ImportedFile,
     ) -> Result<()> {
         self.trim()?;
         self.prefetch(drafts.iter().flat_map(|draft| draft.work.parties()))?;
-        let works = || drafts.iter().map(|draft| &draft.work);
-        works().filter_map(|work| work.number).try_for_each(|number| self.reserve_number(number.as_str(), true))?;
-        let numbered = self.db.works_numbered(works().filter_map(|work| work.number))?;
-        let holders = self.iswc_holders(&works().filter_map(|work| work.iswc).collect::<Vec<_>>())?;
-        let titled = self
-            .db
-            .works_titled(works().filter(|work| work.number.is_none()).map(|work| work.title.as_str()), u32::MAX)?;
-        // A work without a number may be any that has its ISWC or its title.
-        let candidates = |work: &Work| -> Vec<Id> {
-            match work.number {
-                Some(number) => numbered.get(&number.key()).copied().into_iter().collect(),
-                None => {
-                    let by_iswc =
-                        work.iswc.and_then(|iswc| holders.get(&iswc)).into_iter().flatten().map(|(id, _)| *id);
-                    by_iswc
-                        .chain(titled.get(work.title.as_str()).into_iter().flatten().copied())
-                        .filter(|id| !taken.contains(id))
-                        .collect()
+        let mut numbers = drafts.iter().filter_map(|draft| draft.work.number);
+        numbers.try_for_each(|number| self.reserve_number(number.as_str(), true))?;
+        let mut candidates = Candidates::load(self, &drafts, seen)?;
+        let (mut savings, mut identities, mut former_titles) = (Vec::new(), Vec::new(), Vec::new());
+        for mut draft in drafts {
+            let (identity, checkpoint) = (draft.work.number.is_none().then(|| draft.identity()), self.checkpoint());
+            match self.saving_of_draft(&mut draft, identity, &mut candidates, options, report)? {
+                Ok(saving) => {
+                    self.note_saving(&draft, &saving, report);
+                    let retitled = saving.before.as_ref().filter(|stored| stored.work.title != saving.work.title);
+                    former_titles.extend(retitled.map(|stored| (stored.id, stored.work.title.clone())));
+                    savings.push(saving);
+                    identities.push(identity);
                 }
-            }
-        };
-        let candidates: Vec<_> = works().map(candidates).collect();
-        let mut ids = candidates.concat();
-        ids.sort_unstable();
-        ids.dedup();
-        let mut known: HashMap<Id, StoredWork> =
-            self.works(&ids)?.into_iter().map(|stored| (stored.id, stored)).collect();
-        let mut owners: HashMap<Iswc, Vec<WorkNumber>> =
-            holders.iter().map(|(iswc, works)| (*iswc, works.iter().map(|(_, number)| *number).collect())).collect();
-        let mut savings = Vec::new();
-        for (mut draft, candidates) in drafts.into_iter().zip(candidates) {
-            let candidates: Vec<_> = candidates.iter().filter_map(|id| known.get(id)).collect();
-            let chosen =
-                self.resolve_writers(&mut draft.work, &candidates)?.and_then(|()| choose(&draft.work, &candidates));
-            let merged = chosen.and_then(|id| {
-                let before = id.and_then(|id| known.remove(&id));
-                Ok((self.merge(&draft, before.as_ref(), &owners, options, report)?, before))
-            });
-            match merged {
-                Ok((mut work, before)) => {
-                    let number = work.number.map_or_else(|| self.next_work_number(), Ok)?;
-                    work.number = Some(number);
-                    work.iswc.into_iter().for_each(|iswc| owners.entry(iswc).or_default().push(number));
-                    savings.push((draft.line, self.by_person(before, work)));
-                }
-                Err(finding) => {
+                Err(faults) => {
+                    self.take_back(checkpoint);
                     report.skipped += 1;
-                    self.findings.push(Finding {
-                        work: draft.work.number.map(|number| number.to_string()),
-                        ..finding.at_line(draft.line)
-                    });
+                    self.findings.extend(faults);
                 }
             }
         }
-        for (line, saving) in
-            savings.iter().filter(|(_, saving)| !saving.work.fixed_chains && saving.work.is_controlled())
-        {
-            if let Some(fault) = crate::model::derive::incompleteness(&saving.work) {
-                report.count("works incomplete and held", 1);
-                self.findings.push(Finding {
-                    severity: crate::model::Severity::Warning,
-                    ..fault.at_line(*line).of_work(saving.work.number_text())
-                });
-            }
-        }
-        let saved = self.save_works(savings.into_iter().map(|(_, saving)| saving).collect())?;
+        let saved = self.save_works(savings)?;
         report.count_works(&saved);
-        taken.extend(saved.iter().map(|(id, _)| *id));
-        Ok(())
+        saved.iter().zip(identities).for_each(|((id, _), identity)| seen.add(*id, identity));
+        self.db.save_former_titles(&former_titles)
     }
 
-    /// Puts the ledger's parties in place of the sheet's.
-    pub fn resolve_writers(&mut self, work: &mut Work, candidates: &[&StoredWork]) -> Result<Result<(), Finding>> {
-        let familiar: Vec<&Arc<Party>> = candidates.iter().flat_map(|stored| stored.work.parties()).collect();
-        for party in work.parties_mut() {
-            match self.resolve(party, Source::Person, true, &familiar)? {
-                Ok(found) => *party = found,
-                Err(doubt) => return Ok(Err(doubt)),
+    /// What a sheet's work makes of the catalogue's. The inner error is why it is refused.
+    fn saving_of_draft(
+        &mut self,
+        draft: &mut WorkDraft,
+        identity: Option<u64>,
+        candidates: &mut Candidates,
+        options: &ImportOptions,
+        report: &mut ImportedFile,
+    ) -> Result<Result<Saving, Vec<Finding>>> {
+        let possible = candidates.of(&draft.work, identity);
+        let familiar: Vec<_> = possible.iter().flat_map(|it| it.stored.work.parties()).collect();
+        let doubts = self.resolve_draft(draft, &familiar)?;
+        if !doubts.is_empty() {
+            return Ok(Err(doubts));
+        }
+        let merged = candidates.choose(&draft.work, &possible).and_then(|choice| {
+            let work = self.merge(draft, &choice, options, report)?;
+            match candidates.iswc_clash(&work, choice.known) {
+                Some(clash) => Err(draft.place_at_iswc(clash)),
+                None => Ok((work, choice.known.map(|stored| stored.id))),
+            }
+        });
+        let (mut work, id) = match merged {
+            Ok(merged) => merged,
+            Err(fault) => return Ok(Err(vec![draft.place(fault)])),
+        };
+        work.number = Some(work.number.map_or_else(|| self.next_work_number(), Ok)?);
+        let before = candidates.take(id, &work);
+        Ok(Ok(self.by_person(before, work)))
+    }
+
+    /// Puts the ledger's parties in place of the sheet's, and gives every doubt.
+    fn resolve_draft(&mut self, draft: &mut WorkDraft, familiar: &[&Arc<Party>]) -> Result<Vec<Finding>> {
+        let (mut writers, mut doubts) = (std::mem::take(&mut draft.work.writers), Vec::new());
+        for (place, Contribution { writer, publisher, .. }) in writers.iter_mut().enumerate() {
+            for mention in std::iter::once(writer).chain(publisher) {
+                // Only a number makes sure that these are the work's own parties, and not a namesake's.
+                if draft.work.number.is_some() {
+                    self.follow_corrected_ipi(mention, familiar);
+                }
+                let known_findings = self.findings.kept.len();
+                let resolved = self.resolve(mention, Source::Person, true, familiar)?;
+                for warning in &mut self.findings.kept[known_findings..] {
+                    *warning = draft.place_at_party(warning.clone(), place, mention);
+                }
+                match resolved {
+                    Ok(party) => *mention = party,
+                    Err(doubt) => doubts.push(draft.place_at_party(doubt, place, mention)),
+                }
             }
         }
-        Ok(Ok(()))
+        draft.work.writers = writers;
+        Ok(doubts)
     }
 
     fn merge(
         &mut self,
         draft: &WorkDraft,
-        before: Option<&StoredWork>,
-        owners: &HashMap<Iswc, Vec<WorkNumber>>,
+        choice: &Choice,
         options: &ImportOptions,
         report: &mut ImportedFile,
     ) -> Result<Work, Finding> {
-        let mut work =
-            before.map_or_else(|| Work { number: draft.work.number, ..Work::default() }, |stored| stored.work.clone());
-        if let Some((iswc, other)) = draft
-            .work
-            .iswc
-            .filter(|iswc| !work.has_iswc(*iswc))
-            .and_then(|iswc| Some((iswc, owners.get(&iswc)?.first()?)))
-        {
-            let finding = Finding::error(format_args!("ISWC {iswc} belongs to work {other} already"));
-            return Err(Finding {
-                field: Some("column iswc".to_owned()),
-                value: Some(iswc.to_string()),
-                ..finding.with_remedy("correct one of the two, or leave this one empty")
-            });
-        }
-        let warning = |message: &str| Finding::warning(message).at_line(draft.line).of_work(work.number_text());
-        if work.removed {
-            self.findings.push(warning("the work had been removed, and is back in the catalogue"));
-        }
-        if let Some(old) = work.iswc.filter(|_| draft.work.iswc.is_some_and(|new| !work.has_iswc(new))) {
-            self.findings.push(warning(&format!("the sheet's ISWC replaces {old}, which is archived")));
-        }
-        let writers =
-            if draft.work.writers.is_empty() { work.writers.clone() } else { draft.writers_over(&work.writers) };
-        let entered = |writers: &[Contribution]| {
-            let mut entries: Vec<_> = writers
-                .iter()
-                .map(|it| {
-                    (
-                        it.writer.key(),
-                        it.role,
-                        it.share,
-                        it.controlled,
-                        it.publisher.as_ref().map(|publisher| publisher.key()),
-                    )
-                })
-                .collect();
-            entries.sort();
-            entries
-        };
-        match (entered(&writers) == entered(&work.writers), work.fixed_chains && !options.hand_over) {
-            (true, _) => {}
-            (false, true) => {
-                report.skipped += 1;
-                let finding = warning(
-                    "the writers and shares were left as they are, since the work's chains came from a CWR file",
-                );
-                self.findings.push(
-                    finding.with_remedy("let the sheet replace them with --again --hand-over, or see `work hand-over`"),
-                );
-            }
-            (false, false) => (work.writers, work.fixed_chains) = (writers, false),
-        }
-        work.removed = false;
+        let blank = Work { number: draft.work.number, ..Work::default() };
+        let old = choice.known.map_or(&blank, |stored| &stored.work);
+        let mut warn = |finding: Finding| self.findings.push(draft.place(finding.of_work(old.number_text())));
+        choice.remark.iter().cloned().for_each(&mut warn);
+        let mut work = Work { removed: false, ..old.clone() };
         draft.apply_details(&mut work);
+        if choice.keeps_title {
+            work.title.clone_from(&old.title);
+        }
         if work.title.is_empty() {
             return Err(Finding::error("there is no such work, and a new one needs a title")
                 .with_remedy("correct the number, or add a title column"));
         }
-        Ok(work)
+        let writers = draft.writers_over(&old.writers);
+        if choice.known.is_none() {
+            return Ok(Work { writers, ..work });
+        }
+        let (is_retitled, has_same_writers) = (fold(&work.title) != fold(&old.title), are_entered_alike(&writers, old));
+        if choice.is_repeat && (is_retitled || !has_same_writers) && !old.writers.is_empty() {
+            let message = format!("earlier rows give this number to '{}', with another title or other writers", old.title);
+            return Err(Finding::error(message).with_remedy("make the rows agree, or give each work its own number"));
+        }
+        if is_retitled && !old.writers.is_empty() && !share_a_writer(&writers, &old.writers) {
+            let finding = Finding::warning(format_args!("'{}' gets another title and wholly other writers", old.title));
+            warn(finding.with_remedy("if this is another work, `undo` the import and give it its own number"));
+        }
+        if old.removed {
+            warn(Finding::warning("the work had been removed, and is back in the catalogue"));
+        }
+        if let Some(iswc) = old.iswc.filter(|_| work.iswc != old.iswc) {
+            warn(Finding::warning(format_args!("the sheet's ISWC replaces {iswc}, which is archived")));
+        }
+        if old.fixed_chains && options.hand_over && !draft.work.writers.is_empty() {
+            return Ok(Work { writers, fixed_chains: false, ..work });
+        }
+        if has_same_writers {
+            return Ok(work);
+        }
+        if old.fixed_chains {
+            report.skipped += 1;
+            let why = "the writers and shares were left as they are, since the work's chains came from a CWR file";
+            let remedy = "let the sheet replace them with --again --hand-over, or see `work hand-over`";
+            warn(Finding::warning(why).with_remedy(remedy));
+            return Ok(work);
+        }
+        Ok(Work { writers, ..work })
+    }
+
+    /// Warns of a work that will be held, and notes the publishers that it claims for.
+    fn note_saving(&mut self, draft: &WorkDraft, Saving { work, .. }: &Saving, report: &mut ImportedFile) {
+        if work.fixed_chains || !work.is_controlled() {
+            return;
+        }
+        if let Some(fault) = crate::model::derive::incompleteness(work) {
+            report.count("works incomplete and held", 1);
+            self.findings.push(draft.place(Finding { severity: Severity::Warning, ..fault.of_work(work.number_text()) }));
+        }
+        report.outside_publishers.note(work, |finding| draft.place(finding).in_file(&report.name));
     }
 }
 
-/// The work in the catalogue that a sheet's work is: the one with its number or ISWC, or else its title and writers.
-fn choose(work: &Work, candidates: &[&StoredWork]) -> Result<Option<Id>, Finding> {
-    if work.number.is_some() {
-        return Ok(candidates.first().map(|stored| stored.id));
-    }
-    let keys =
-        |work: &Work| work.writers.iter().filter_map(|it| it.writer.key()).collect::<std::collections::BTreeSet<_>>();
-    let (writers, title) = (keys(work), fold(&work.title));
-    let rank = |known: &Work| match (keys(known), fold(&known.title) == title) {
-        (theirs, is_titled)
-            if work.iswc.is_some_and(|iswc| known.has_iswc(iswc)) && (is_titled || theirs == writers) =>
-        {
-            Some(0)
+/// Whether a sheet's writers say nothing new about a work's. A work from a CWR file has its publishers in its chains.
+fn are_entered_alike(writers: &[Contribution], work: &Work) -> bool {
+    let entered = |writers: &[Contribution]| {
+        let mut entries = HashMap::<_, usize>::new();
+        for it in writers {
+            let publisher = it.publisher.as_ref().map(|publisher| publisher.key());
+            let publisher = publisher.filter(|key| !work.links().any(|link| link.publisher.key() == *key));
+            let shares = (it.share, it.mr_share, it.sr_share);
+            *entries.entry((it.writer.key(), it.role, shares, it.controlled, publisher)).or_default() += 1;
         }
-        (_, false) => None,
-        _ if work.iswc.is_some() && known.iswc.is_some() => None,
-        (theirs, _) if theirs == writers => Some(1),
-        (theirs, _) => (!theirs.is_disjoint(&writers) && !known.removed).then_some(2),
+        entries
     };
-    match candidates
-        .iter()
-        .filter_map(|stored| Some((rank(&stored.work)?, stored.work.removed, stored.id, stored)))
-        .min_by_key(|(rank, removed, id, _)| (*rank, *removed, *id))
-    {
-        Some((2, .., stored)) => {
-            let finding = Finding::error(format_args!(
-                "'{}' may be work {}, which has this title and some of these writers",
-                work.title,
-                stored.work.number_text()
-            ));
-            Err(finding.with_remedy("put that number in a work_number column, or a new number if this is another work"))
-        }
-        best => Ok(best.map(|(_, _, id, _)| id)),
-    }
+    entered(writers) == entered(&work.writers)
 }

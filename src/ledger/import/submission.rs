@@ -1,20 +1,22 @@
 //! Imports CWR submissions: our own old files, and a partner's.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
 use super::input::Input;
+pub(super) use super::origin::Origin;
+use super::spreadsheet::recognise::share_a_writer;
 use super::{ImportOptions, ImportedFile};
 use crate::cwr::mapping::{carry_over, read_agreements, read_work};
-use crate::cwr::{FileName, Header, Reader, RecordType};
+use crate::cwr::{Reader, RecordType};
 use crate::disk;
 use crate::error::Result;
 use crate::ledger::catalogue::Saving;
-use crate::ledger::matcher::Source;
+use crate::ledger::matcher::is_given;
 use crate::ledger::{Session, iswcs};
-use crate::model::{Agreement, CrossReference, Finding, Severity, SocietyCode, Work, WorkNumber};
+use crate::model::{Agreement, Atlas, CrossReference, Finding, Severity, Work, WorkNumber, are_spelt_alike};
 use crate::parallel::{self, Batcher};
-use crate::store::{Direction, FileKind, FileState, Id, Item, Provenance, StoredFile, StoredWork, Transaction};
+use crate::store::{FileKind, Id, Item, Provenance, StoredFile, StoredWork, Transaction};
 
 /// One transaction, read.
 struct Entry {
@@ -25,73 +27,7 @@ struct Entry {
     findings: Vec<Finding>,
 }
 
-/// Whose file it is, and where it went.
-pub(super) struct Origin {
-    pub header: Header,
-    /// The partner's code, if the file is not ours.
-    pub partner: Option<String>,
-    /// Empty unless it was sent. `None` stands for recipients that are not yet known.
-    recipients: Vec<Option<Id>>,
-    pub society: Option<SocietyCode>,
-}
-
-impl Origin {
-    pub fn source(&self) -> Source {
-        if self.partner.is_some() { Source::Partner } else { Source::OwnFile(self.header.created) }
-    }
-}
-
 impl Session<'_> {
-    fn origin(&mut self, header: Header, file: &mut StoredFile, options: &ImportOptions) -> Result<Origin> {
-        let name = FileName::parse(&file.name);
-        let code = header.sender_code.or(name.as_ref().map(|name| name.sender));
-        let has_our_ipi = header.sender_ipi.is_some()
-            && (header.sender_ipi == Some(self.owner.ipi)
-                || self.own_publishers()?.iter().any(|own| own.ipi == header.sender_ipi));
-        let is_ours = has_our_ipi || code == Some(self.owner.code) || !options.sent_to.is_empty();
-        let name = name.filter(|_| is_ours);
-        let mut recipients = Vec::new();
-        for recipient in &options.sent_to {
-            recipients.push(Some(self.recipient_of_old_file(recipient, Some(header.version))?));
-        }
-        match name.as_ref().filter(|_| recipients.is_empty()).map(|name| name.recipient) {
-            Some(Some(code)) => recipients.push(Some(self.recipient_of_old_file(code.as_str(), Some(header.version))?)),
-            Some(None) => {
-                recipients.push(self.known_recipient(crate::model::Recipient::SEVERAL).map(|several| several.id))
-            }
-            None => {}
-        }
-        if recipients == [None] {
-            let finding = Finding::warning(
-                "the file went to several recipients, and counts as sent to each whose answer to it is imported",
-            );
-            self.findings.push(finding.with_remedy("name others by importing it again with --sent-to"));
-        }
-        (file.kind, file.version, file.charset, file.created_at) = (
-            if is_ours { FileKind::Submission } else { FileKind::Partner },
-            Some(header.version),
-            Some(header.charset.to_string()),
-            Some(header.created),
-        );
-        if let [first, rest @ ..] = &recipients[..] {
-            (file.direction, file.state, file.recipient_id) =
-                (Direction::Out, FileState::Sent, first.filter(|_| rest.is_empty()));
-            (file.year, file.number) =
-                name.or_else(|| FileName::parse(&header.file_name)).map(|name| (name.year, name.number)).unzip();
-        }
-        self.db.save_file(file)?;
-        let partner = code
-            .map(|code| code.to_string())
-            .or(header.sender_ipi.map(|ipi| ipi.to_string()))
-            .unwrap_or_else(|| header.sender_name.clone());
-        Ok(Origin {
-            society: self.recipient_by_id(file.recipient_id).and_then(|recipient| recipient.society()),
-            header,
-            partner: (!is_ours).then_some(partner),
-            recipients,
-        })
-    }
-
     pub(super) fn import_submission(
         &mut self,
         input: &Input,
@@ -100,9 +36,7 @@ impl Session<'_> {
         report: &mut ImportedFile,
     ) -> Result<()> {
         let mut reader = Reader::new(disk::open(&input.path)?)?;
-        let origin = &self.origin(reader.header().clone(), file, options)?;
-        report.sent_to =
-            origin.recipients.iter().filter_map(|id| Some(self.recipient_by_id(*id)?.code.clone())).collect();
+        let origin = &self.origin(reader.header().clone(), input, file, options, report)?;
         let read = |send: &mut dyn FnMut(Vec<Entry>) -> Result<()>| {
             let (mut batch, mut numbers) = (Batcher::default(), HashSet::new());
             while let Some(transaction) = reader.next().transpose()? {
@@ -160,12 +94,13 @@ impl Session<'_> {
             Some(partner) => self.db.works_of_partner(partner, &numbers)?,
             None => self.db.works_numbered(numbers)?,
         };
-        let mut stored: std::collections::HashMap<_, _> = self
+        let mut stored: HashMap<_, _> = self
             .works(&Vec::from_iter(known.values().copied()))?
             .into_iter()
             .map(|stored| (stored.id, stored))
             .collect();
         let holders = self.iswc_holders(&entries.iter().filter_map(|entry| entry.work.iswc).collect::<Vec<_>>())?;
+        self.warn_of_namesakes(&entries, &known, origin)?;
         let (mut savings, mut places, mut clashes) = (Vec::new(), Vec::new(), Vec::new());
         for Entry { kind, place, work, .. } in entries {
             let before = work.number.and_then(|number| stored.remove(known.get(&number.key())?));
@@ -175,7 +110,20 @@ impl Session<'_> {
                     holders.get(&iswc)?.iter().find(|(id, _)| Some(*id) != before.as_ref().map(|stored| stored.id))?.1,
                 ))
             });
-            let saving = if kind == RecordType::Agr { None } else { self.saving(kind, work, before, origin)? };
+            let (number, checkpoint) = (work.number_text().to_owned(), self.checkpoint());
+            let saving = match kind {
+                RecordType::Agr => None,
+                _ if !kind.is_registration() => self.supplement(kind, work, before, origin),
+                _ => match self.registration(work, before, origin, report)? {
+                    Ok(saving) => Some(saving),
+                    Err(clash) => {
+                        self.take_back(checkpoint);
+                        self.findings.push(clash.of_work(number));
+                        report.skipped += 1;
+                        continue;
+                    }
+                },
+            };
             clashes.extend(
                 holder.zip(saving.as_ref().and_then(|saving| saving.work.number)).map(|clash| (savings.len(), clash)),
             );
@@ -220,64 +168,64 @@ impl Session<'_> {
         self.db.touch_works(&unchanged.map(|(id, _)| *id).collect::<Vec<_>>(), self.owner.tick)
     }
 
-    /// What a transaction makes of the work. The newest version of a work wins, in whatever order files come.
-    fn saving(
+    /// Warns of works in our own file that a sheet without numbers may have brought already.
+    fn warn_of_namesakes(&mut self, entries: &[Entry], known: &HashMap<WorkNumber, Id>, origin: &Origin) -> Result<()> {
+        let is_new = |work: &&Work| work.number.is_some_and(|number| !known.contains_key(&number.key()));
+        let new: Vec<_> = entries.iter().map(|entry| &entry.work).filter(is_new).collect();
+        let titles: Vec<_> = new.iter().map(|work| work.title.as_str()).collect();
+        let mut namesakes = self.db.namesakes(&titles, origin.last_typed_work)?;
+        namesakes.values_mut().for_each(|works| works.retain(|it| is_given(it.number.as_str())));
+        let ids = Vec::from_iter(namesakes.values().flatten().map(|it| it.id).collect::<BTreeSet<_>>());
+        let others: HashMap<_, _> = self.works(&ids)?.into_iter().map(|stored| (stored.id, stored.work)).collect();
+        for work in new {
+            let mut twins = namesakes.get(&work.title).into_iter().flatten().filter_map(|it| others.get(&it.id));
+            let is_twin = |it: &&Work| !it.removed && !it.fixed_chains && share_a_writer(&it.writers, &work.writers);
+            let Some(twin) = twins.find(is_twin).map(Work::number_text) else { continue };
+            let finding = Finding::warning(format_args!("it was added, though work {twin} has this title and writer"));
+            let remedy = format!("if they are one, `work remove {twin}`, or it is registered a second time");
+            self.findings.push(finding.of_work(work.number_text()).with_remedy(remedy));
+        }
+        Ok(())
+    }
+
+    /// What a transaction that is no registration makes of the work.
+    fn supplement(&mut self, kind: RecordType, work: Work, before: Option<StoredWork>, origin: &Origin) -> Option<Saving> {
+        if kind == RecordType::Drw && !origin.is_sent {
+            let finding = Finding::warning("the sender has retracted its claim").of_work(work.number_text());
+            self.findings.push(finding.with_remedy("if ours rests on it, `retract` or remove the work"));
+        }
+        match before {
+            Some(before) => {
+                let work = with_uses_of(&before.work, work);
+                Some(Saving { provenance: before.provenance.clone(), before: Some(before), work })
+            }
+            // The work's own file may come later. Until then a stub holds its number and its history.
+            None if origin.is_sent => {
+                Some(Saving { before, work: Work { removed: true, ..work }, provenance: Provenance::default() })
+            }
+            None => {
+                let finding = Finding::warning(format_args!("this {kind} is for a work that is not in the ledger"));
+                self.findings.push(finding.of_work(work.number_text()));
+                None
+            }
+        }
+    }
+
+    /// What a registration makes of the work. Its newest version wins, in whatever order files come.
+    fn registration(
         &mut self,
-        kind: RecordType,
         mut work: Work,
         before: Option<StoredWork>,
         origin: &Origin,
-    ) -> Result<Option<Saving>> {
-        let kept = |before: StoredWork, work| {
-            Ok(Some(Saving { provenance: before.provenance.clone(), before: Some(before), work }))
-        };
-        if !kind.is_registration() {
-            if kind == RecordType::Drw && origin.recipients.is_empty() {
-                let finding = Finding::warning("the sender has retracted its claim").of_work(work.number_text());
-                self.findings.push(finding.with_remedy("if ours rests on it, `retract` or remove the work"));
+        report: &mut ImportedFile,
+    ) -> Result<Result<Saving, Finding>> {
+        let links = work.chains.iter_mut().flat_map(|chain| &mut chain.links);
+        let publishers = links.map(|link| (link.controlled, &mut link.publisher));
+        for (controlled, party) in publishers.chain(work.writers.iter_mut().map(|it| (it.controlled, &mut it.writer))) {
+            match self.resolve(party, origin.source(), controlled, &[])? {
+                Ok(found) => *party = found,
+                Err(clash) => return Ok(Err(clash)),
             }
-            return match before {
-                Some(before) => {
-                    let mut merged = before.work.clone();
-                    merged.recordings.extend(work.recordings.into_iter().filter(|new| {
-                        !before
-                            .work
-                            .recordings
-                            .iter()
-                            .any(|old| old == new || (old.isrc.is_some() && old.isrc == new.isrc))
-                    }));
-                    merged.performers.extend(work.performers.into_iter().filter(|new| {
-                        !before.work.performers.iter().any(|old| old.full_name().eq_ignore_ascii_case(&new.full_name()))
-                    }));
-                    merged.productions.extend(work.productions.into_iter().filter(|new| {
-                        !before
-                            .work
-                            .productions
-                            .iter()
-                            .any(|old| old.title.as_deref().map(str::to_uppercase) == new.title)
-                    }));
-                    kept(before, merged)
-                }
-                // The work's own file may come later. Until then a stub holds its number and its history.
-                None if !origin.recipients.is_empty() => {
-                    Ok(Some(Saving { before, work: Work { removed: true, ..work }, provenance: Provenance::default() }))
-                }
-                None => {
-                    self.findings.push(
-                        Finding::warning(format_args!("this {kind} is for a work that is not in the ledger"))
-                            .of_work(work.number_text()),
-                    );
-                    Ok(None)
-                }
-            };
-        }
-        let links = work
-            .chains
-            .iter_mut()
-            .flat_map(|chain| &mut chain.links)
-            .map(|link| (link.controlled, &mut link.publisher));
-        for (controlled, party) in links.chain(work.writers.iter_mut().map(|it| (it.controlled, &mut it.writer))) {
-            *party = self.resolve(party, origin.source(), controlled, &[])??;
         }
         if let Some((partner, theirs)) = origin.partner.as_ref().zip(work.number) {
             work.cross_references.push(CrossReference {
@@ -285,23 +233,59 @@ impl Session<'_> {
                 identifier: theirs.to_string(),
                 ..CrossReference::default()
             });
-            work.number = before
-                .as_ref()
-                .and_then(|before| before.work.number)
-                .map_or_else(|| self.next_work_number(), Ok)
-                .map(Some)?;
+            let ours = before.as_ref().and_then(|before| before.work.number);
+            work.number = Some(ours.map_or_else(|| self.next_work_number(), Ok)?);
             claim_only_ours(&mut work);
         }
-        let Some(before) = before else { return Ok(Some(Saving { before, work, provenance: provenance(origin) })) };
-        if before.provenance.known_at > Some(origin.header.created) {
-            let mut newer = before.work.clone();
-            before.provenance.filed_version.into_iter().for_each(|version| carry_over(&mut newer, version, &work));
-            return kept(before, newer);
+        let Some(before) = before else { return Ok(Ok(Saving { before, work, provenance: provenance(origin) })) };
+        if origin.partner.is_none() && is_another_work(&before, &work) && self.history(before.id)?.sent.is_empty() {
+            let message = format!("the file's '{}' has the number of another work, '{}'", work.title, before.work.title);
+            let remedy = "if they are one, give that work the file's title; if not, import the old files into a new \
+                ledger before anything else";
+            return Ok(Err(Finding::error(message).with_remedy(remedy)));
         }
-        work.number = before.work.number;
-        carry_over(&mut work, origin.header.version, &before.work);
-        Ok(Some(Saving { before: Some(before), work, provenance: provenance(origin) }))
+        let (version, atlas) = (origin.header.version, Atlas::on(origin.header.created.date()));
+        let filed_version = before.provenance.filed_version;
+        let is_overruled = origin.overrules_edits && filed_version.is_none();
+        if before.provenance.known_at <= Some(origin.header.created) || is_overruled {
+            work.number = before.work.number;
+            carry_over(&mut work, version, &before.work, filed_version, atlas);
+            return Ok(Ok(Saving { before: Some(before), work, provenance: provenance(origin) }));
+        }
+        let mut newer = before.work.clone();
+        match filed_version {
+            Some(filed) => carry_over(&mut newer, filed, &work, Some(version), atlas),
+            None if origin.partner.is_none() => report.count("works left as entered here", 1),
+            None => {
+                let finding = Finding::warning("the file's version was left out, since the work was edited after it was made");
+                let remedy = "to have the file replace your edit, import it with --again";
+                self.findings.push(finding.of_work(newer.number_text()).with_remedy(remedy));
+                report.skipped += 1;
+            }
+        }
+        Ok(Ok(Saving { provenance: before.provenance.clone(), before: Some(before), work: newer }))
     }
+}
+
+/// Whether the work that the ledger has under a file's number has neither its title nor any of its writers.
+fn is_another_work(known: &StoredWork, filed: &Work) -> bool {
+    let is_undone = known.work.removed && known.provenance.known_at.is_none();
+    !is_undone && !are_spelt_alike(&known.work.title, &filed.title) && !share_a_writer(&known.work.writers, &filed.writers)
+}
+
+/// The work with the recordings, performers and productions that a report of its uses adds.
+fn with_uses_of(work: &Work, mut uses: Work) -> Work {
+    uses.recordings
+        .retain(|new| !work.recordings.iter().any(|old| old == new || (old.isrc.is_some() && old.isrc == new.isrc)));
+    uses.performers
+        .retain(|new| !work.performers.iter().any(|old| old.full_name().eq_ignore_ascii_case(&new.full_name())));
+    uses.productions
+        .retain(|new| !work.productions.iter().any(|old| old.title.as_deref().map(str::to_uppercase) == new.title));
+    let mut merged = work.clone();
+    merged.recordings.append(&mut uses.recordings);
+    merged.performers.append(&mut uses.performers);
+    merged.productions.append(&mut uses.productions);
+    merged
 }
 
 fn provenance(origin: &Origin) -> Provenance {
@@ -336,7 +320,7 @@ fn read_entry(transaction: &crate::cwr::Transaction, origin: &Origin) -> Entry {
         _ => {
             entry.work = read_work(&transaction.records, &mut entry.findings);
             entry.work.as_told_to(origin.society);
-            entry.work.estimate_authorship(crate::model::Atlas::on(origin.header.created.date()));
+            entry.work.estimate_authorship(Atlas::on(origin.header.created.date()));
         }
     }
     entry

@@ -1,0 +1,136 @@
+//! Records that a recipient has works of which no file survives.
+
+use std::collections::HashMap;
+
+use crate::error::{Error, Result};
+use crate::ledger::audience::Audience;
+use crate::ledger::outbox::Outbox;
+use crate::ledger::{Ledger, Outcome, Session, Verdict};
+use crate::model::text::count;
+use crate::model::{Answer, Finding};
+use crate::store::{Acknowledgement, FileKind, FileState, Id, Match, MatchedBy, StoredFile, StoredWork, Transaction};
+
+/// The width of the recipient's work number in an acknowledgement.
+const LONGEST_NUMBER: usize = 20;
+
+impl Ledger {
+    /// Records that a recipient has these works as they are now, each with its number for it if that is known.
+    /// With no works, it is every work that would otherwise be new to it.
+    pub(crate) fn declare(&self, at: &str, works: &[(String, Option<String>)], dry_run: bool) -> Result<Outcome> {
+        self.edit("declare", dry_run, |session| {
+            let audience = &Audience::new(session.find_recipient(at)?, session.today)?;
+            let numbers = session.numbers_by_work(works)?;
+            let mut ids =
+                if works.is_empty() { session.db.works_touched_after(-1)? } else { numbers.keys().copied().collect() };
+            ids.sort_unstable();
+            let (mut outbox, mut renumbered) = (Outbox::new(audience, FileKind::Declaration), 0);
+            session.for_works("Declaring works", &ids, |session, stored| {
+                let mut transactions = Vec::new();
+                for (stored, judgement) in stored.iter().zip(session.judge(audience, &stored)?) {
+                    match (judgement.verdict, judgement.body, numbers.get(&stored.id)) {
+                        (Some(Verdict::New), Some(body), _) => {
+                            outbox.push(session, Some(stored.id), body, judgement.fingerprint, false)?;
+                        }
+                        (Some(Verdict::Held), ..) => {
+                            let of_work = |reason: Finding| reason.of_work(stored.work.number_text());
+                            session.findings.extend(judgement.reasons.into_iter().map(of_work));
+                        }
+                        (.., Some(number)) => transactions.extend(session.to_renumber(stored, number, audience)?),
+                        (.., None) => {}
+                    }
+                }
+                renumbered += transactions.len();
+                transactions.extend(outbox.flush(session)?);
+                let ours: HashMap<_, _> = stored.iter().map(|it| (it.id, it.work.number_text())).collect();
+                let answer = |transaction: &Transaction| {
+                    let (id, society) = (transaction.work_id?, &audience.recipient.settings.code);
+                    let answer = Answer {
+                        work_number: Some((*ours.get(&id)?).to_owned()),
+                        society_work_number: numbers.get(&id).cloned().flatten(),
+                        processed_on: session.today,
+                        ..Answer::default()
+                    };
+                    Some(acceptance(transaction, society, answer))
+                };
+                let mut answers: Vec<_> = transactions.iter().filter_map(answer).collect();
+                session.db.insert_acknowledgements(&mut answers)?;
+                session.settle_and_touch(&Vec::from_iter(transactions.iter().filter_map(|it| it.work_id)))
+            })?;
+            let recipient = audience.recipient.settings.label();
+            for written in outbox.finish(session)? {
+                session.did(format!("declared {} registered at {recipient}", count(written.file.transactions, "work")));
+                session.db.save_file(&StoredFile { state: FileState::Sent, ..written.file })?;
+            }
+            if renumbered > 0 {
+                session.did(format!("recorded the number of {} at {recipient}", count(renumbered, "declared work")));
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Session<'_> {
+    fn numbers_by_work(&mut self, works: &[(String, Option<String>)]) -> Result<HashMap<Id, Option<String>>> {
+        let mut numbers = HashMap::<Id, Option<String>>::new();
+        for (name, number) in works {
+            let number = number.as_deref().map(str::trim).filter(|number| !number.is_empty());
+            let known = numbers.entry(self.find_work(name)?.id).or_default();
+            let why = match (number, known.as_deref()) {
+                (None, _) => continue,
+                (Some(new), Some(old)) if new != old => format!("it is given both {old} and {new}"),
+                (Some(new), _) if new.len() > LONGEST_NUMBER || !new.bytes().all(|byte| byte.is_ascii_graphic()) => {
+                    format!("'{new}' is not a society's number")
+                }
+                (Some(new), _) => {
+                    *known = Some(new.to_owned());
+                    continue;
+                }
+            };
+            let hint = format!("give each work one number, of up to {LONGEST_NUMBER} characters without blanks");
+            return Err(Error::refused(format_args!("work {name}: {why}")).with_hint(hint));
+        }
+        Ok(numbers)
+    }
+
+    /// The earlier declaration of a work that is not new to the recipient, if it lacks this number.
+    fn to_renumber(
+        &mut self,
+        stored: &StoredWork,
+        number: &Option<String>,
+        audience: &Audience,
+    ) -> Result<Option<Transaction>> {
+        let history = self.history(stored.id)?;
+        let standing = history.standing(&audience.recipient);
+        if let Some((round, sent)) = standing.told().and_then(|round| Some((round, round.sent?)))
+            && self.db.file(sent.transaction.file_id)?.kind == FileKind::Declaration
+        {
+            let known = round.answers.last().map(|(it, _)| &it.answer.society_work_number);
+            return Ok((number.is_some() && known != Some(number)).then(|| sent.transaction.clone()));
+        }
+        let why = if standing.told().is_some() { "has been sent it" } else { "has no interest in it" };
+        let what = if number.is_some() { "the work and its number were" } else { "the work was" };
+        let finding = Finding::warning(format_args!("{what} left out: the recipient {why}"));
+        self.findings.push(finding.of_work(stored.work.number_text()));
+        Ok(None)
+    }
+}
+
+/// The answer that a declared work is taken to have had.
+fn acceptance(transaction: &Transaction, society: &str, answer: Answer) -> Acknowledgement {
+    Acknowledgement {
+        id: 0,
+        file_id: transaction.file_id,
+        society: society.to_owned(),
+        first_byte: 0,
+        length: 0,
+        answer: Answer { original_type: transaction.kind.clone(), status_code: "SR".to_owned(), ..answer },
+        matched: Match {
+            matched_by: Some(MatchedBy::Transaction),
+            recipient_id: transaction.recipient_id,
+            answered_file_id: Some(transaction.file_id),
+            transaction_id: Some(transaction.id),
+            work_id: transaction.work_id,
+            differs: false,
+        },
+    }
+}

@@ -1,0 +1,147 @@
+//! The columns that a sheet may have, and the headings that they go by.
+
+use crate::model::text::fold;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Works,
+    Agreements,
+}
+
+macro_rules! columns {
+    ($($kind:ident { $($variant:ident $names:literal,)* })*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Column { $($($variant,)*)* }
+
+        /// Each column's headings, in lower case and without blanks or numbers. The first is our own.
+        const HEADINGS: &[(Kind, Column, &str)] = &[$($((Kind::$kind, Column::$variant, $names),)*)*];
+    };
+}
+
+columns! {
+    Works {
+        WorkNumber "worknumber workid workno worknr workcode songid songnumber songcode memberssongid submitterworknumber werknummer",
+        Title "title worktitle songtitle primarytitle song songname titel werktitel titre",
+        Iswc "iswc iswccode iswcnumber",
+        Language "language languagecode sprache",
+        Duration "duration length runtime playingtime dauer durationmin durationmins durationminutes",
+        AlternativeTitles "alternativetitles alternativetitle alternatetitle alternatetitles alttitle alttitles akatitle aka",
+        TitleType "alternativetitletype alttitletype akatitletype akatitletypecode",
+        Isrc "isrc isrcs recordingisrc isrccode",
+        Artist "artist artists performer performers artistlast artistname recordingartist recordingartistname interpret",
+        ArtistFirstName "artistfirst artistfirstname",
+        ArtistIsni "artistisni",
+        RecordingTitle "recordingtitle recordingrecordingtitle",
+        RecordingLabel "recordinglabel recordlabel recordingrecordlabel",
+        OriginalTitle "originaltitle",
+        Library "library",
+        CdIdentifier "cdidentifier",
+        ReferenceSociety "referencecmo referencesociety",
+        ReferenceNumber "referenceid referencenumber",
+        MlcSongCode "mlcsongcode",
+        WriterNumber "writernumber writerid writercode writerno",
+        WriterFirstName "writerfirstname writerfirst firstname forename composerfirstname composerfirst vorname",
+        WriterLastName "writerlastname writerlast writersurname lastname surname composerlastname composerlast nachname",
+        WriterName "writername writer writerfullname composer composername songwriter",
+        WriterIpi "writeripi writeripinumber writeripinamenumber writercae writercaeipi composeripi ipi ipinumber cae caeipi",
+        WriterRole "writerrole writerrolecode writerdesignation writercapacity composerrole role capacity",
+        WriterSociety "writersociety writerpro writerprsociety writeraffiliation composerpro composersociety society pro affiliation",
+        WriterMrSociety "writermrsociety writermro",
+        WriterSrSociety "writersrsociety writersro",
+        WriterShare "writershare writersplit writermanuscriptshare writerpercentage composershare composersplit share split anteil",
+        WriterMrShare "writermrshare writermechanicalshare mechanicalwritershare mechanicalshare mechanicalsplit",
+        WriterSrShare "writersrshare writersyncshare syncwritershare syncshare syncsplit",
+        CollectionShare "collectionshare",
+        Controlled "controlled writercontrolled composercontrolled",
+        PublisherName "publishername publisher originalpublisher writerpublisher writerpublishername verlag",
+        PublisherIpi "publisheripi publisheripinumber publishercae writerpublisheripi",
+        PublisherSociety "publishersociety publisherpro writerpublisherpro writerpublishersociety",
+    }
+    Agreements {
+        AgreementNumber "agreementnumber agreementno agreementid agreement contractnumber",
+        Type "type agreementtype kind",
+        Assignor "assignor assignorname",
+        AssignorIpi "assignoripi",
+        Acquirer "acquirer acquirername assignee",
+        AcquirerIpi "acquireripi assigneeipi",
+        AcquirerSociety "acquirersociety acquirerpro",
+        Territories "territories territory",
+        StartDate "startdate start from",
+        EndDate "enddate end until",
+        CollectionEndDate "collectionenddate collectionend posttermcollectionenddate",
+        PrShare "prshare performingshare pr",
+        MrShare "mrshare mechanicalshare mr",
+        SrShare "srshare syncshare synchronisationshare sr",
+        Works "works worknumbers",
+        SocietyNumbers "societynumbers societyagreementnumbers",
+    }
+}
+
+/// Any of these says who a writer is.
+pub const WRITER_NAMES: &[Column] =
+    &[Column::WriterLastName, Column::WriterName, Column::WriterNumber, Column::WriterIpi];
+
+/// Under which group numbers a column is read.
+#[derive(PartialEq)]
+pub enum Scope {
+    /// Only without a number.
+    Once,
+    Any,
+    /// Where one of these columns has the same number.
+    With(&'static [Column]),
+}
+
+impl Column {
+    pub fn scope(self) -> Scope {
+        use Column::*;
+        match self {
+            AlternativeTitles | Isrc | RecordingTitle | Artist => Scope::Any,
+            WriterLastName | WriterName | WriterNumber | WriterIpi => Scope::Any,
+            TitleType => Scope::With(&[AlternativeTitles]),
+            ArtistFirstName | ArtistIsni => Scope::With(&[Artist]),
+            RecordingLabel => Scope::With(&[Isrc, RecordingTitle]),
+            ReferenceSociety => Scope::With(&[ReferenceNumber]),
+            ReferenceNumber => Scope::With(&[ReferenceSociety]),
+            CdIdentifier => Scope::With(&[Library]),
+            PublisherSociety => Scope::With(&[PublisherName, PublisherIpi]),
+            WriterFirstName | WriterRole | WriterSociety | WriterMrSociety | WriterSrSociety | WriterShare
+            | WriterMrShare | WriterSrShare | Controlled | PublisherName | PublisherIpi => Scope::With(WRITER_NAMES),
+            _ => Scope::Once,
+        }
+    }
+
+    /// Whether emptying a faulty cell is no way out.
+    pub fn is_required(self) -> bool {
+        use Column::*;
+        matches!(self, Title | WriterLastName | WriterName | WriterShare | Controlled)
+            || matches!(self, Type | Assignor | Acquirer | PrShare | MrShare | SrShare)
+    }
+}
+
+/// Words in brackets that say how a column is filled in, and not which column it is.
+const REMARKS: &str = "optional required if known any y n yes no or percent percentage h hh m mm s ss min mins minutes \
+    sec secs seconds d dd yy yyyy iso code number name digits cae ipi pr performing performance by us";
+
+/// A heading's column, and the number of its group: 2 in `Writer 2 Last`, and 0 where there is none.
+pub fn meaning(heading: &str, kind: Kind) -> Option<(Column, u32)> {
+    let (main, bracketed) = heading.split_once('(').unwrap_or((heading, ""));
+    let (main, bracketed) = (fold(main), fold(bracketed));
+    let column = |words: &[&str]| {
+        let letters: String = words.concat().chars().filter(|c| c.is_alphabetic()).collect();
+        let found = HEADINGS.iter().find(|(of, _, names)| *of == kind && names.split(' ').any(|name| name == letters));
+        found.map(|(_, column, _)| *column)
+    };
+    let group = |text: &str| text.chars().filter(char::is_ascii_digit).collect::<String>().parse().unwrap_or(0);
+    // `IPI (Publisher)` is the publisher's IPI, and `Writer (2)` is the second writer.
+    if let Some(column) = column(&[&bracketed, &main]).or_else(|| column(&[&main, &bracketed])) {
+        let is_numbered_in_brackets = bracketed.matches(char::is_numeric).count() == 1;
+        return Some((column, group(if is_numbered_in_brackets { heading } else { &main })));
+    }
+    let is_remark = |word: &str| word.parse::<u32>().is_ok() || REMARKS.split(' ').any(|remark| remark == word);
+    let column = column(&[&main]).filter(|it| *it == Column::Controlled || bracketed.split(' ').all(is_remark))?;
+    Some((column, group(&main)))
+}
+
+pub fn is_known(heading: &str) -> bool {
+    meaning(heading, Kind::Works).or(meaning(heading, Kind::Agreements)).is_some()
+}
