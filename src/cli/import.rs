@@ -4,7 +4,7 @@ use super::{Console, Exit, findings};
 use crate::error::Result;
 use crate::ledger::{FileKind, ImportOptions};
 use crate::sheet::{self, DateOrder, DurationUnit, ShareScale};
-use clap::Args;
+use clap::{ArgGroup, Args};
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -84,7 +84,7 @@ pub fn import(
 }
 
 #[derive(Args)]
-#[group(id = "which", required = true, args = ["works", "file", "all"])]
+#[command(group = ArgGroup::new("which").required(true).multiple(true).args(["works", "file", "all"]))]
 pub struct Declare {
     /// The recipient that has them
     #[arg(long, value_name = "CODE")]
@@ -96,7 +96,7 @@ pub struct Declare {
     #[arg(long)]
     file: Option<PathBuf>,
     /// Every work that the recipient has not been sent
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["works", "file"])]
     all: bool,
     /// Show what would be recorded
     #[arg(long)]

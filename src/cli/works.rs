@@ -12,9 +12,7 @@ use crate::error::Result;
 use crate::ledger::{WorkFilter, WorkView, parse_writer};
 use crate::model::derive::explain;
 use crate::model::facts::Facts;
-use crate::model::{
-    Atlas, Holding, Isrc, Iswc, IswcSource, Performer, Recording, State, Territory, Title, Work,
-};
+use crate::model::{Atlas, Holding, Isrc, Iswc, IswcSource, Performer, Recording, State, Territory, Title, Work};
 use crate::sheet::{self, Cell, WriterEntry};
 
 #[derive(Subcommand)]

@@ -43,6 +43,8 @@ pub struct Matcher {
     pub described: HashSet<Id>,
     /// How the present file gives each party, if it is one of our own.
     pub filings: HashMap<Id, String>,
+    /// The parties that our files have been found to give under two names.
+    renamed: HashSet<Id>,
     /// The parties that have changed, and whether that can change chains.
     changed: BTreeMap<Id, bool>,
     next_id: Option<Id>,

@@ -190,7 +190,13 @@ impl Session<'_> {
         Ok(decisions.len())
     }
 
-    fn restore(&mut self, undone: &Operation, entity: Entity, changes: Vec<Change>, regained: &mut Regained) -> Result<()> {
+    fn restore(
+        &mut self,
+        undone: &Operation,
+        entity: Entity,
+        changes: Vec<Change>,
+        regained: &mut Regained,
+    ) -> Result<()> {
         let ids: Vec<Id> = changes.iter().map(|change| change.entity_id).collect();
         match entity {
             Entity::Work => {

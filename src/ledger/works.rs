@@ -232,7 +232,8 @@ impl Session<'_> {
         let number = work.number_text();
         if old.removed && work.removed && work != old {
             let finding = Finding::warning("the work has been removed, so no export carries this change");
-            self.findings.push(finding.of_work(number).with_remedy(format_args!("`work restore {number}` has it back")));
+            self.findings
+                .push(finding.of_work(number).with_remedy(format_args!("`work restore {number}` has it back")));
         }
         let mut outside = OutsidePublishers::default();
         if work.writers != old.writers && !work.fixed_chains {

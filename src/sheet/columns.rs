@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::Options;
 use super::grid::Grid;
-use super::headings::{WRITER_NAMES, Scope, meaning};
+use super::headings::{Scope, WRITER_NAMES, meaning};
 use crate::error::{Error, Result};
 use crate::model::text::fold;
 use crate::model::{Finding, Invalid, Severity};
@@ -78,9 +78,8 @@ impl Layout {
 
     fn checked(mut self) -> Result<Self> {
         let line = self.line;
-        let refuse = |message: String, remedy: &str| {
-            Err(Error::from(Finding::error(message).at_line(line).with_remedy(remedy)))
-        };
+        let refuse =
+            |message: String, remedy: &str| Err(Error::from(Finding::error(message).at_line(line).with_remedy(remedy)));
         for (index, (column, group, place)) in self.places.iter().enumerate() {
             if let Some((.., earlier)) =
                 self.places[..index].iter().find(|(known, of, _)| (known, of) == (column, group))
@@ -175,7 +174,8 @@ impl Layout {
         let mut unused: Vec<_> = named.into_iter().map(|place| self.headings[place].clone()).collect();
         if !blank.is_empty() {
             grid.rows(sheet, &mut |line, cells| {
-                let is_filled = |place: &mut usize| line > self.line && cells.get(*place).is_some_and(|it| !it.is_empty());
+                let is_filled =
+                    |place: &mut usize| line > self.line && cells.get(*place).is_some_and(|it| !it.is_empty());
                 let filled = blank.extract_if(.., is_filled);
                 unused.extend(filled.map(|place| format!("column {} (it has no heading)", place + 1)));
                 Ok(!blank.is_empty())

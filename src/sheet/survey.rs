@@ -100,7 +100,9 @@ impl Survey {
                 self.has_controlled = true;
             }
             Some(_) => self.has_uncontrolled = true,
-            None if self.first_open_control.is_none() && WRITER_NAMES.iter().any(|it| row.get(*it, group).is_some()) => {
+            None if self.first_open_control.is_none()
+                && WRITER_NAMES.iter().any(|it| row.get(*it, group).is_some()) =>
+            {
                 self.first_open_control = Some(row.warning(Column::Controlled, group, ""));
             }
             None => {}

@@ -21,7 +21,11 @@ struct Entry<'a> {
     cells: WriterCells,
 }
 
-pub fn read(rows: &[Row], conventions: &Conventions, faults: &mut Vec<Finding>) -> (Vec<Contribution>, Vec<WriterCells>) {
+pub fn read(
+    rows: &[Row],
+    conventions: &Conventions,
+    faults: &mut Vec<Finding>,
+) -> (Vec<Contribution>, Vec<WriterCells>) {
     let (groups, mut entries) = (rows[0].layout.groups(WRITER_NAMES), Vec::<Entry>::new());
     for row in rows {
         for group in &groups {
@@ -101,7 +105,8 @@ fn entry<'a>(row: &'a Row<'a>, group: u32, conventions: &Conventions, faults: &m
     } else if writer.name.is_empty() && writer.number.is_none() && writer.ipi.is_none() {
         writer.unknown = true;
         if (controlled != Some(false) || writer.first_name.is_some()) && !is_named_badly {
-            let column = if row.layout.has(Column::WriterLastName) { Column::WriterLastName } else { Column::WriterName };
+            let column =
+                if row.layout.has(Column::WriterLastName) { Column::WriterLastName } else { Column::WriterName };
             let fault = row.fault(column, group, "the writer has no last name");
             faults.push(fault.with_remedy("enter it, or Unknown for a writer whom nobody knows"));
         }

@@ -120,7 +120,8 @@ impl Db {
     }
 
     pub fn parties_formerly_named(&mut self, name_keys: &[String]) -> Result<Vec<(String, Id)>> {
-        let sql = "SELECT former_name_key, id FROM parties WHERE former_name_key IN (?) AND former_name_key IS NOT NULL";
+        let sql =
+            "SELECT former_name_key, id FROM parties WHERE former_name_key IN (?) AND former_name_key IS NOT NULL";
         self.rows_for(sql, name_keys)
     }
 

@@ -1,7 +1,15 @@
 //! Editing, the log and undo.
 
+mod editing;
+mod moving_in;
+
 use crate::support::Result;
 use crate::{catalogue, export};
+
+/// Pins the desk's clock to the morning of a day.
+fn on(desk: &mut crate::support::Desk, day: &str) {
+    desk.clock = Some(format!("{day}T09:00:00Z"));
+}
 
 fn last_operation(desk: &crate::support::Desk) -> Result<String> {
     Ok(desk.rows("SELECT max(id) FROM operations")?.concat())

@@ -1,10 +1,27 @@
 //! Spreadsheets as people save them.
 
+mod cells;
+mod matching;
+mod workbooks;
+
 use crate::support::{Desk, Result, sample};
 use crate::{catalogue, export};
 
 const WRITERS: &str = "SELECT w.title, r.last_name, CAST(round(r.share * 100) AS INTEGER), r.controlled
     FROM v_writers r JOIN v_works w ON w.work_number = r.work_number";
+
+const SIMPLE: &str = "title,writer_name,writer_share";
+
+/// Imports a sheet with the options given, expects this exit status, and gives the findings.
+fn import(desk: &Desk, code: i32, sheet: &str, options: &str) -> Result<String> {
+    desk.write("s.csv", sheet)?;
+    Ok(desk.exits(code, &format!("import s.csv {options}"))?.err)
+}
+
+/// Each writer of each work: title, last name, share in hundredths, and whether controlled.
+fn writers(desk: &Desk) -> Result<Vec<String>> {
+    desk.rows(&format!("{WRITERS} ORDER BY 1, 2, 3, 4"))
+}
 
 #[test]
 fn every_way_of_saving_reads_the_same() -> Result {
@@ -48,10 +65,12 @@ fn all_errors_come_at_once_and_nothing_is_stored() -> Result {
 fn exporting_and_importing_changes_nothing() -> Result {
     let desk = catalogue("3.0")?;
     desk.ok("work edit HBR-0002 --title =SUM(A1)")?;
+    desk.ok("work edit HBR-0003 --title #N/A --alternative-title 1E+5")?;
+    desk.ok("work edit HBR-0001 --writer Quill:50,mr=70 --writer Renn:25,mr=15 --writer unknown:25,mr=15:C::unknown")?;
     export(&desk, "a")?;
     for name in ["all.csv", "all.xlsx"] {
         desk.ok(&format!("work export --out {name}"))?;
-        desk.ok(&format!("import {name}"))?;
+        assert!(desk.ok(&format!("import {name}"))?.contains("5 works unchanged\nNothing changed"), "{name}");
         assert_eq!(export(&desk, "b")?, [""; 0], "{name}");
     }
     assert!(!std::fs::read_to_string(desk.folder.join("all.csv"))?.contains(",=SUM"));
@@ -61,13 +80,31 @@ fn exporting_and_importing_changes_nothing() -> Result {
 #[test]
 fn the_wide_layout_gives_what_its_cells_say() -> Result {
     let Some(folder) = sample("spreadsheets") else { return Ok(()) };
-    let csv = ["Simple Original,Smith,10000,1", "Simple Performed,Smith,6667,1", "Simple Performed,St. James,3333,0"];
+    let alone = ["Dave", "Good Idea", "No Idea", "Pila", "Rough", "Simple Original", "Smooth", "Test"];
+    let with_unknowns = ["Another", "Bad", "Good", "The Other", "Unknown Writer"];
+    let groups: [(&[&str], &[&str]); 8] = [
+        (&alone, &["Smith,10000,1"]),
+        (&with_unknowns, &["Smith,6667,1", ",2333,0", ",1000,0"]),
+        (&["Simple Performed"], &["Smith,6667,1", "St. James,3333,0"]),
+        (&["Co-Publishing", "Co-Publishing 2"], &["Carr-Toon,5000,1", "Carr-Toon,5000,0"]),
+        (&["Modified PD"], &["Carr-Toon,10000,1"]),
+        (&["Rene"], &["Carr-Toon,10000,1", ",0,0"]),
+        (&["All Writers"], &["Carr-Toon,2500,1", "St. James,5000,0", "Smith,2500,1"]),
+        (&["Fray"], &["Carr-Toon,5000,1", "Other,5000,0"]),
+    ];
+    let mut csv = Vec::new();
+    for (titles, writers) in groups {
+        csv.extend(titles.iter().flat_map(|title| writers.iter().map(move |writer| format!("{title},{writer}"))));
+    }
     let xlsx =
         ["Simple Original,Writer,10000,1", "Simple With Artist,Author,5000,0", "Simple With Artist,Writer,5000,1"];
-    for (name, wanted) in [("dmp-filled.csv", csv), ("dmp-filled.xlsx", xlsx)] {
+    for (name, mut wanted) in [("dmp-filled.csv", csv), ("dmp-filled.xlsx", xlsx.map(String::from).to_vec())] {
         let desk = Desk::harbor()?;
         desk.ok(&format!("import '{folder}/{name}'"))?;
-        assert_eq!(desk.rows(&format!("{WRITERS} WHERE w.title LIKE 'Simple %' ORDER BY 1, 2"))?, wanted, "{name}");
+        let mut found = writers(&desk)?;
+        found.sort();
+        wanted.sort();
+        assert_eq!(found, wanted, "{name}");
     }
     Ok(())
 }
@@ -80,5 +117,7 @@ fn a_map_names_columns_and_leaves_some_out() -> Result {
     let warnings = desk.exits(0, "import w.csv --map map.txt")?.err;
     assert!(warnings.contains("Shelf") && !warnings.contains("Notes"), "{warnings}");
     assert_eq!(desk.rows(WRITERS)?, ["Angel,Quill,10000,1"]);
+    desk.write("map.txt", "Opus,titl\nWho,writer_last_name\n")?;
+    assert!(desk.exits(1, "import w.csv --map map.txt")?.err.contains("line 1: 'titl'"));
     Ok(())
 }

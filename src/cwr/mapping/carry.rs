@@ -71,8 +71,7 @@ pub fn carry_over(newer: &mut Work, version: Version, older: &Work, older_versio
 /// files show both, the work gets the accented title as its own, from which each recipient's form follows.
 fn carry_accents(newer: &mut Work, older: &Work) {
     let has_original = |work: &Work| work.titles.iter().any(|title| title.kind == Some(TitleType::OL));
-    if !are_spelt_alike(&newer.title, &older.title) || (has_original(newer) && has_original(older))
-    {
+    if !are_spelt_alike(&newer.title, &older.title) || (has_original(newer) && has_original(older)) {
         return;
     }
     let Some(accented) = accented_title(newer).or(accented_title(older)).map(str::to_owned) else { return };

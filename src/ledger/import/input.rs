@@ -141,7 +141,9 @@ fn format_of(start: &[u8], path: &Path) -> Result<Format> {
             return Err(Error::refused("this is the JSON form of a CWR file")
                 .with_hint("turn it into CWR with `convert`, and import that"));
         }
-        [b'/', b'/' | b'*', ..] | [b'#', ..] if text.split(|byte| *byte == b'\n').any(|line| line.starts_with(b"{")) => {
+        [b'/', b'/' | b'*', ..] | [b'#', ..]
+            if text.split(|byte| *byte == b'\n').any(|line| line.starts_with(b"{")) =>
+        {
             return Err(Error::refused("this is JSON with a comment in front, which JSON does not allow")
                 .with_hint("delete everything before the first {"));
         }

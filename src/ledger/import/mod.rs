@@ -185,7 +185,9 @@ impl Session<'_> {
                 self.db.remove_items(crate::store::ItemKind::Unreadable, &file.name)?;
                 StoredFile { state: FileState::Imported, ..file }
             }
-            Some(file) if file.kind == FileKind::Partner && file.state != FileState::Undone && !options.sent_to.is_empty() => {
+            Some(file)
+                if file.kind == FileKind::Partner && file.state != FileState::Undone && !options.sent_to.is_empty() =>
+            {
                 let why = "it was imported as a partner's file, and taking it as yours too would double its works";
                 let hint = format!("`undo {}`, then import it with --sent-to", file.operation_id);
                 return Err(Error::refused(why).with_hint(hint));

@@ -80,7 +80,12 @@ impl Session<'_> {
     }
 
     /// The sender, unless the file is ours.
-    fn partner_of(&mut self, header: &Header, name: Option<&FileName>, options: &ImportOptions) -> Result<Option<String>> {
+    fn partner_of(
+        &mut self,
+        header: &Header,
+        name: Option<&FileName>,
+        options: &ImportOptions,
+    ) -> Result<Option<String>> {
         let (code, own) = (header.sender_code.or(name.map(|name| name.sender)), self.own_publishers()?);
         let is_our_ipi = |ipi| ipi == self.owner.ipi || own.iter().any(|own| own.ipi == Some(ipi));
         if header.sender_ipi.is_some_and(is_our_ipi) || code == Some(self.owner.code) {
@@ -88,12 +93,14 @@ impl Session<'_> {
         }
         let sender = &header.sender_name;
         if !options.sent_to.is_empty() {
-            let message = format!("the sender, {sender}, has neither your code nor your IPI, but --sent-to makes the file yours");
+            let message =
+                format!("the sender, {sender}, has neither your code nor your IPI, but --sent-to makes the file yours");
             self.findings.push(Finding::warning(message).with_remedy("import a partner's file without --sent-to"));
             return Ok(None);
         }
         if fold(sender) == fold(&self.owner.name) || name.and_then(FileName::society).is_some() {
-            let message = format!("the file was taken as a partner's, since {sender} has neither your code nor your IPI");
+            let message =
+                format!("the file was taken as a partner's, since {sender} has neither your code nor your IPI");
             let remedy = "if you sent it under a former code, `undo` this import and repeat it with --sent-to";
             self.findings.push(Finding::warning(message).with_remedy(remedy));
         }
@@ -101,7 +108,12 @@ impl Session<'_> {
         Ok(Some(code.unwrap_or_else(|| sender.clone())))
     }
 
-    fn recipients_of(&mut self, header: &Header, name: Option<&FileName>, options: &ImportOptions) -> Result<Vec<Option<Id>>> {
+    fn recipients_of(
+        &mut self,
+        header: &Header,
+        name: Option<&FileName>,
+        options: &ImportOptions,
+    ) -> Result<Vec<Option<Id>>> {
         let mut recipients = Vec::new();
         for recipient in &options.sent_to {
             let id = Some(self.recipient_of_old_file(recipient, Some(header.version))?);

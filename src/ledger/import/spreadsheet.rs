@@ -185,7 +185,8 @@ impl Session<'_> {
         }
         let (is_retitled, has_same_writers) = (fold(&work.title) != fold(&old.title), are_entered_alike(&writers, old));
         if choice.is_repeat && (is_retitled || !has_same_writers) && !old.writers.is_empty() {
-            let message = format!("earlier rows give this number to '{}', with another title or other writers", old.title);
+            let message =
+                format!("earlier rows give this number to '{}', with another title or other writers", old.title);
             return Err(Finding::error(message).with_remedy("make the rows agree, or give each work its own number"));
         }
         if is_retitled && !old.writers.is_empty() && !share_a_writer(&writers, &old.writers) {
@@ -221,7 +222,8 @@ impl Session<'_> {
         }
         if let Some(fault) = crate::model::derive::incompleteness(work) {
             report.count("works incomplete and held", 1);
-            self.findings.push(draft.place(Finding { severity: Severity::Warning, ..fault.of_work(work.number_text()) }));
+            self.findings
+                .push(draft.place(Finding { severity: Severity::Warning, ..fault.of_work(work.number_text()) }));
         }
         report.outside_publishers.note(work, |finding| draft.place(finding).in_file(&report.name));
     }

@@ -18,6 +18,8 @@ use crate::model::{Agreement, Atlas, CrossReference, Finding, Severity, Work, Wo
 use crate::parallel::{self, Batcher};
 use crate::store::{FileKind, Id, Item, Provenance, StoredFile, StoredWork, Transaction};
 
+const LEFT_AS_ENTERED: &str = "works left as entered here";
+
 /// One transaction, read.
 struct Entry {
     kind: RecordType,
@@ -69,6 +71,11 @@ impl Session<'_> {
             self.store_entries(entries, origin, file.id, report)
         })?;
         self.findings.extend(warnings);
+        if report.counts.contains_key(LEFT_AS_ENTERED) {
+            let why = "works that were entered or edited here after the file was made stay as they are";
+            let remedy = "`diff` shows what that would send; to start from the files, `undo` the sheet's import first";
+            self.findings.push(Finding::warning(why).with_remedy(remedy));
+        }
         if file.kind == FileKind::Submission && kinds.len() == 1 {
             file.kind = [(RecordType::Isr, FileKind::IswcRequest), (RecordType::Lic, FileKind::Licences)]
                 .iter()
@@ -189,7 +196,13 @@ impl Session<'_> {
     }
 
     /// What a transaction that is no registration makes of the work.
-    fn supplement(&mut self, kind: RecordType, work: Work, before: Option<StoredWork>, origin: &Origin) -> Option<Saving> {
+    fn supplement(
+        &mut self,
+        kind: RecordType,
+        work: Work,
+        before: Option<StoredWork>,
+        origin: &Origin,
+    ) -> Option<Saving> {
         if kind == RecordType::Drw && !origin.is_sent {
             let finding = Finding::warning("the sender has retracted its claim").of_work(work.number_text());
             self.findings.push(finding.with_remedy("if ours rests on it, `retract` or remove the work"));
@@ -239,7 +252,8 @@ impl Session<'_> {
         }
         let Some(before) = before else { return Ok(Ok(Saving { before, work, provenance: provenance(origin) })) };
         if origin.partner.is_none() && is_another_work(&before, &work) && self.history(before.id)?.sent.is_empty() {
-            let message = format!("the file's '{}' has the number of another work, '{}'", work.title, before.work.title);
+            let message =
+                format!("the file's '{}' has the number of another work, '{}'", work.title, before.work.title);
             let remedy = "if they are one, give that work the file's title; if not, import the old files into a new \
                 ledger before anything else";
             return Ok(Err(Finding::error(message).with_remedy(remedy)));
@@ -255,9 +269,10 @@ impl Session<'_> {
         let mut newer = before.work.clone();
         match filed_version {
             Some(filed) => carry_over(&mut newer, filed, &work, Some(version), atlas),
-            None if origin.partner.is_none() => report.count("works left as entered here", 1),
+            None if origin.partner.is_none() => report.count(LEFT_AS_ENTERED, 1),
             None => {
-                let finding = Finding::warning("the file's version was left out, since the work was edited after it was made");
+                let finding =
+                    Finding::warning("the file's version was left out, since the work was edited after it was made");
                 let remedy = "to have the file replace your edit, import it with --again";
                 self.findings.push(finding.of_work(newer.number_text()).with_remedy(remedy));
                 report.skipped += 1;
@@ -270,7 +285,9 @@ impl Session<'_> {
 /// Whether the work that the ledger has under a file's number has neither its title nor any of its writers.
 fn is_another_work(known: &StoredWork, filed: &Work) -> bool {
     let is_undone = known.work.removed && known.provenance.known_at.is_none();
-    !is_undone && !are_spelt_alike(&known.work.title, &filed.title) && !share_a_writer(&known.work.writers, &filed.writers)
+    !is_undone
+        && !are_spelt_alike(&known.work.title, &filed.title)
+        && !share_a_writer(&known.work.writers, &filed.writers)
 }
 
 /// The work with the recordings, performers and productions that a report of its uses adds.

@@ -83,9 +83,15 @@ impl Session<'_> {
             return Ok(doubt(message, mention.number, remedy));
         }
         // Both come from our files, so the societies too have been told that they are one.
-        let finding = Finding::warning(format_args!("{message}, and was taken for that party under another name"));
-        self.findings.push(finding.with_remedy("if they are two, correct their works with `work edit --editor`"));
-        if known.party.merged_into.is_some() { self.survivor(known).map(Found::Renamed) } else { Ok(Found::Known(known)) }
+        if self.matcher.renamed.insert(known.id) {
+            let finding = Finding::warning(format_args!("{message}, and was taken for that party under another name"));
+            self.findings.push(finding.with_remedy("if they are two, correct their works with `work edit --editor`"));
+        }
+        if known.party.merged_into.is_some() {
+            self.survivor(known).map(Found::Renamed)
+        } else {
+            Ok(Found::Known(known))
+        }
     }
 
     /// Societies know a party by the number in our files, so it keeps that even where the ledger has it under another.
@@ -256,7 +262,10 @@ impl Session<'_> {
 /// Whether a mention has neither the name nor the IPI of the party that has its number.
 fn is_stranger(mention: &Party, known: &Party) -> bool {
     let has_ipi = mention.ipi.is_some() && mention.ipi == known.ipi;
-    !(has_ipi || known.unknown || names_agree(mention, known) || are_spelt_alike(&mention.full_name(), &known.full_name()))
+    !(has_ipi
+        || known.unknown
+        || names_agree(mention, known)
+        || are_spelt_alike(&mention.full_name(), &known.full_name()))
 }
 
 fn clash_of_ipi(mention: &Party, holder: &Party) -> Found {

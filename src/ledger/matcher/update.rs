@@ -15,7 +15,11 @@ pub fn fault_of_new(mention: &Party, source: Source) -> Option<Finding> {
         return Some(Finding { value, ..Finding::error(message).with_remedy("give the name too, to add it") });
     }
     let name = mention.full_name();
-    if source != Source::Person || value.is_some() || name.contains(char::is_alphabetic) || !name.contains(char::is_numeric) {
+    if source != Source::Person
+        || value.is_some()
+        || name.contains(char::is_alphabetic)
+        || !name.contains(char::is_numeric)
+    {
         return None;
     }
     let message = match name.parse::<IpiNameNumber>() {
@@ -58,7 +62,8 @@ fn updated(old: &Party, mention: &Party, source: Source) -> Party {
     if renames(mention, old) {
         // A sheet without first names corrects a last name only. A file gives the whole name.
         let kept = old.first_name.clone().filter(|_| source == Source::Person && !mention.has_name_of(old));
-        (party.name, party.first_name, party.unknown) = (mention.name.clone(), mention.first_name.clone().or(kept), false);
+        (party.name, party.first_name, party.unknown) =
+            (mention.name.clone(), mention.first_name.clone().or(kept), false);
     }
     if !mention.native.name.is_empty() {
         party.native = mention.native.clone();
@@ -67,7 +72,12 @@ fn updated(old: &Party, mention: &Party, source: Source) -> Party {
 }
 
 impl Session<'_> {
-    pub(super) fn update(&mut self, known: StoredParty, mention: &Party, source: Source) -> Result<StoredParty, Finding> {
+    pub(super) fn update(
+        &mut self,
+        known: StoredParty,
+        mention: &Party,
+        source: Source,
+    ) -> Result<StoredParty, Finding> {
         let known_at = match source {
             Source::OwnFile(created) if known.known_at < Some(created) => created,
             Source::Person if is_news(mention, &known.party) => self.now,
@@ -87,18 +97,21 @@ impl Session<'_> {
             || (old.ipi.is_some() && new_ipi.is_some())
             || old.societies.pr.is_some_and(|society| party.societies.pr != Some(society));
         if overwrites && self.matcher.described.contains(&known.id) {
-            let finding = Finding::error(format_args!("an earlier row gives {} another name, IPI or society", old.label()));
+            let finding =
+                Finding::error(format_args!("an earlier row gives {} another name, IPI or society", old.label()));
             let remedy = "make the rows agree, or give each party its own number";
             return Err(Finding { value: new_ipi, ..finding.with_remedy(remedy) });
         }
         let is_other = |holder: &StoredParty| holder.id != known.id && !holder.party.has_name_of(party);
         if let Some(holder) = self.holders_of_ipi(party).into_iter().find(is_other).filter(|_| new_ipi.is_some()) {
-            let finding = Finding::error(format_args!("the IPI given for {} is {}'s", party.label(), holder.party.label()));
+            let finding =
+                Finding::error(format_args!("the IPI given for {} is {}'s", party.label(), holder.party.label()));
             let remedy = "correct the IPI, or use `party merge` if they are one";
             return Err(Finding { value: new_ipi, ..finding.with_remedy(remedy) });
         }
         if overwrites && !old.removed && self.file.is_some() {
-            let changes: Vec<_> = Facts::of(old).differences(&Facts::of(party)).iter().map(ToString::to_string).collect();
+            let changes: Vec<_> =
+                Facts::of(old).differences(&Facts::of(party)).iter().map(ToString::to_string).collect();
             self.warn(format_args!("{} was changed in all works: {}", old.label(), changes.join("; ")));
         }
         Ok(())

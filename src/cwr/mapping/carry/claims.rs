@@ -58,14 +58,19 @@ fn is_same_chain(new: &Chain, old: &Chain, atlas: &Atlas) -> bool {
 fn is_same_share(a: &Holding, b: &Holding, atlas: &Atlas) -> bool {
     let (ours, theirs) = (a.collection(atlas), b.collection(atlas));
     let collect_alike = ours.iter().all(|(countries, row)| {
-        let mut there = theirs.iter().filter(|(others, other)| others.meets(*countries) && other.unclaimed == row.unclaimed);
+        let mut there =
+            theirs.iter().filter(|(others, other)| others.meets(*countries) && other.unclaimed == row.unclaimed);
         there.all(|(_, other)| other.shares == row.shares)
     });
     match (a.ownership, b.ownership) {
         (Some(ours), Some(theirs)) => ours == theirs && collect_alike,
         // Where 2.x says only what a party owns, 3.0 has it collect that.
-        (Some(owned), None) if ours.is_empty() => theirs.iter().all(|(_, row)| row.shares == owned || row.shares.is_empty()),
-        (None, Some(owned)) if theirs.is_empty() => ours.iter().all(|(_, row)| row.shares == owned || row.shares.is_empty()),
+        (Some(owned), None) if ours.is_empty() => {
+            theirs.iter().all(|(_, row)| row.shares == owned || row.shares.is_empty())
+        }
+        (None, Some(owned)) if theirs.is_empty() => {
+            ours.iter().all(|(_, row)| row.shares == owned || row.shares.is_empty())
+        }
         _ => collect_alike,
     }
 }
@@ -85,7 +90,9 @@ fn carry_link(link: &mut Link, old: &Link, version: Version, is_in_our_chain: bo
     }
     match version {
         Version::V2_1 if !link.controlled && rows.is_empty() => rows.clone_from(&old.holding.rows),
-        Version::V2_1 if link.controlled && !rows.iter().any(|row| row.unclaimed) => rows.extend(old.holding.rows.iter().filter(|row| row.unclaimed).cloned()),
+        Version::V2_1 if link.controlled && !rows.iter().any(|row| row.unclaimed) => {
+            rows.extend(old.holding.rows.iter().filter(|row| row.unclaimed).cloned())
+        }
         Version::V3_0 if rows.is_empty() => {
             (link.holding.societies, link.terms) = (old.holding.societies, old.terms.clone());
         }
@@ -108,7 +115,8 @@ fn carry_holding(holding: &mut Holding, old: &Holding, version: Version, is_same
     }
     // 2.x cites the first row's agreement for the whole publisher.
     for row in holding.rows.iter_mut().skip(1) {
-        if let Some(old) = old.rows.iter().find(|old| (old.territory, old.unclaimed) == (row.territory, row.unclaimed)) {
+        if let Some(old) = old.rows.iter().find(|old| (old.territory, old.unclaimed) == (row.territory, row.unclaimed))
+        {
             row.societies = row.societies.or(old.societies);
             row.terms = row.terms.take().or(old.terms.clone());
         }

@@ -108,9 +108,9 @@ impl<'a> Candidates<'a> {
             by_iswc.entry(iswc).or_default().push((Some(id), number));
         }
         let mut candidates = Self { seen, numbered, titled, by_iswc, works: HashMap::new() };
-        let clues = drafts.iter().flat_map(|draft| {
-            candidates.clues(&draft.work, draft.work.number.is_none().then(|| draft.identity()))
-        });
+        let clues = drafts
+            .iter()
+            .flat_map(|draft| candidates.clues(&draft.work, draft.work.number.is_none().then(|| draft.identity())));
         let ids = Vec::from_iter(clues.map(|(id, _)| id).collect::<BTreeSet<_>>());
         candidates.works = session.works(&ids)?.into_iter().map(|stored| (stored.id, stored)).collect();
         Ok(candidates)
@@ -148,7 +148,11 @@ impl<'a> Candidates<'a> {
     pub fn choose<'c>(&self, work: &Work, possible: &[Candidate<'c>]) -> Result<Choice<'c>, Finding> {
         let Some(number) = work.number else { return choose_unnumbered(work, possible) };
         if let Some(Candidate { stored, .. }) = possible.iter().find(|it| it.clue == Clue::Number) {
-            return Ok(Choice { known: Some(stored), is_repeat: self.seen.works.contains(&stored.id), ..Choice::default() });
+            return Ok(Choice {
+                known: Some(stored),
+                is_repeat: self.seen.works.contains(&stored.id),
+                ..Choice::default()
+            });
         }
         if self.numbered.contains_key(&number.key()) {
             let finding = Finding::error("earlier rows were taken for this work already");
@@ -158,13 +162,15 @@ impl<'a> Candidates<'a> {
             let (known, other) = (&stored.work, stored.work.number_text());
             let has_title = *clue == Clue::FormerTitle || fold(&known.title) == fold(&work.title);
             if *clue == Clue::Digits && has_title {
-                let remark = Finding::warning(format_args!("the number '{number}' was taken for this work's, by its title"));
+                let remark =
+                    Finding::warning(format_args!("the number '{number}' was taken for this work's, by its title"));
                 let remark = remark.with_remedy("format the column as text, so that numbers stay as they are");
                 return Ok(Choice { known: Some(stored), remark: Some(remark), ..Choice::default() });
             }
             if has_title && is_given(other) && writer_keys(known) == writer_keys(work) && !have_two_iswcs(known, work) {
                 let message = format!("work {other} has this title and these writers, and a number never changes");
-                let remedy = format!("put {other} here, or `work remove {other}` first; add a second work with `work add`");
+                let remedy =
+                    format!("put {other} here, or `work remove {other}` first; add a second work with `work add`");
                 return Err(Finding::error(message).with_remedy(remedy));
             }
         }
@@ -245,7 +251,8 @@ fn have_two_iswcs(known: &Work, work: &Work) -> bool {
 /// Whether two lists have a writer in common, or writers whose names cannot tell them apart.
 pub fn share_a_writer(ours: &[Contribution], theirs: &[Contribution]) -> bool {
     let may_be_one = |a: &Party, b: &Party| {
-        !a.unknown && ((a.key().is_some() && a.key() == b.key()) || a.has_name_of(b) || a.is_short_for(b) || b.is_short_for(a))
+        !a.unknown
+            && ((a.key().is_some() && a.key() == b.key()) || a.has_name_of(b) || a.is_short_for(b) || b.is_short_for(a))
     };
     ours.iter().any(|a| theirs.iter().any(|b| may_be_one(&a.writer, &b.writer)))
 }

@@ -1,0 +1,76 @@
+//! Workbooks, whose cells have types, formats and formulas.
+
+use rust_xlsxwriter::{Format, Workbook, Worksheet};
+
+use super::writers;
+use crate::support::{Desk, Result};
+
+/// Adds a worksheet of text, from lines with commas between their cells.
+fn add<'a>(book: &'a mut Workbook, name: &str, lines: &str) -> Result<&'a mut Worksheet> {
+    Ok(book.add_worksheet().set_name(name)?.write_row_matrix(0, 0, lines.lines().map(|line| line.split(',')))?)
+}
+
+fn import(desk: &Desk, code: i32, mut book: Workbook) -> Result<String> {
+    desk.write("book.xlsx", book.save_to_buffer()?)?;
+    Ok(desk.exits(code, "import book.xlsx")?.err)
+}
+
+#[test]
+fn typed_and_merged_cells_are_read_as_they_are_shown() -> Result {
+    let (desk, mut book) = (Desk::harbor()?, Workbook::new());
+    let format = |code: &str| Format::new().set_num_format(code);
+    let lines = "title,writer_name,writer_share,controlled,duration,writer_ipi\nA,Quill,,yes\n,Renn\n,Orr\n,Vale,100";
+    add(&mut book, "Works", lines)?
+        .write_with_format(1, 2, 0.005, &format("0.0%"))?
+        .write_with_format(2, 2, 0.745, &Format::new().set_num_format_index(10))?
+        .write_with_format(3, 2, 25, &format("0\"%\""))?
+        .merge_range(2, 3, 3, 3, "no", &Format::new())?
+        .write_with_format(1, 4, 205.0 / 86_400.0, &format("mm:ss"))?
+        .write(1, 5, 700_000_241)?
+        .write_with_format(4, 0, 284.0 / 1_440.0, &format("h:mm"))?;
+    let warnings = import(&desk, 0, book)?;
+    assert!(warnings.contains("line 5, column title: the title '4:44:00'"), "{warnings}");
+    assert_eq!(writers(&desk)?, ["4:44:00,Vale,10000,1", "A,Orr,2500,0", "A,Quill,50,1", "A,Renn,7450,0"]);
+    assert_eq!(
+        desk.rows("SELECT max(duration_seconds), (SELECT max(ipi) FROM v_writers) FROM v_works")?,
+        ["205,00700000241"]
+    );
+    Ok(())
+}
+
+#[test]
+fn a_formula_without_its_result_is_refused() -> Result {
+    let (desk, mut book) = (Desk::harbor()?, Workbook::new());
+    add(&mut book, "Works", "title,writer_name,writer_share,controlled\nA,Quill,100")?
+        .set_formula_result_default("")
+        .write_formula(1, 3, "=IF(C2>0,\"no\",\"yes\")")?;
+    assert!(import(&desk, 1, book)?.contains("line 2, column controlled: '#FORMULA!'"));
+    Ok(())
+}
+
+#[test]
+fn further_worksheets_neither_double_nor_overwrite_nor_vanish() -> Result {
+    let (desk, mut book) = (Desk::harbor()?, Workbook::new());
+    let works = "work_number,title,writer_name,writer_share\n1,A,Quill,100\n,B,Renn,100";
+    add(&mut book, "Works", works)?;
+    add(&mut book, "Copy", works)?;
+    add(&mut book, "Times", "work_number,duration\n1,3:25")?;
+    add(&mut book, "Older", "Tune,Who\nC,Orr")?;
+    assert!(import(&desk, 0, book)?.contains("worksheet 'Older' was not read"));
+    assert_eq!(desk.rows("SELECT title, duration_seconds FROM v_works ORDER BY 1")?, ["A,205", "B,"]);
+
+    let mut book = Workbook::new();
+    add(&mut book, "Works", works)?;
+    add(&mut book, "Other", "work_number,title,writer_name,writer_share\n1,Z,Orr,100")?;
+    assert!(import(&desk, 1, book)?.contains("work 1: earlier rows give this number to 'A'"));
+    Ok(())
+}
+
+#[test]
+fn the_template_has_only_columns_that_are_read() -> Result {
+    let desk = Desk::harbor()?;
+    desk.ok("template blank.xlsx")?;
+    let outcome = desk.exits(0, "import blank.xlsx")?;
+    assert!(outcome.err.is_empty() && outcome.out.contains("nothing new"), "{outcome:?}");
+    Ok(())
+}
