@@ -214,12 +214,14 @@ fn edit(name: Option<&str>, number: Option<String>, fields: Fields, console: &mu
         })
     })?;
     let (_, outcome) = ledger.edit_work(name, version, editing.dry_run, |work| {
+        document.into_iter().for_each(|document| *work = document);
+        // This comes before --set, which may say where the ISWC is from.
+        iswc.into_iter().for_each(|iswc| work.prefer_iswc(iswc, IswcSource::Typed));
         editing.apply(
             work,
-            document,
+            None,
             &[("number", &number), ("title", &title), ("language", &language), ("duration", &duration)],
         )?;
-        iswc.into_iter().for_each(|iswc| work.prefer_iswc(iswc, IswcSource::Typed));
         if !writers.is_empty() {
             WriterEntry::replace_writers(writers, work)?;
         }

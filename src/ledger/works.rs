@@ -178,7 +178,7 @@ impl Ledger {
             }
             session.warn_of_edit(&work, &old)?;
             if let Some(stored) = before.as_ref().filter(|_| work.title != old.title) {
-                session.db.save_former_titles(&[(stored.id, old.title.clone())])?;
+                session.db.save_former_title(stored.id, &old.title)?;
             }
             let verb = match (old.removed, work.removed) {
                 _ if before.is_none() => "added",

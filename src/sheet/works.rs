@@ -115,7 +115,7 @@ impl Gatherer<'_> {
             let finding = Finding::warning(format_args!("'{note}' stands alone in its row, and was taken for a note"));
             return (self.each)(Item::Warning(finding.at_line(last).with_remedy("if it is a work, give its writers")));
         }
-        if !is_numbered && last - first.line > 2 * rows.len() as u64 {
+        if !is_numbered && last.abs_diff(first.line) > 2 * rows.len() as u64 {
             let why =
                 format!("rows {} and {last} have one title and no number, and were taken for one work", first.line);
             let finding = Finding::warning(why).at_line(last).with_remedy("if they are two, give each a work_number");

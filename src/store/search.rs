@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::flat::{Put, Value};
-use super::statement::{Batch, list};
+use super::statement::list;
 use super::works::title_term;
 use super::{Db, Id, Verdict};
 use crate::error::Result;
@@ -40,11 +40,8 @@ fn starting(text: &str) -> (&str, String) {
     (text, format!("{text}\u{10ffff}"))
 }
 
-/// Marks the search term of a title that a work no longer has. No search that a person types reaches such terms.
-const FORMER: char = '<';
-
-fn former_title_term(title: &str) -> String {
-    format!("{FORMER}{:.100}", fold(title))
+fn former_title_key(title: &str) -> String {
+    format!("{:.100}", fold(title))
 }
 
 /// A work that has a title, or once had it.
@@ -74,30 +71,31 @@ impl Db {
 
     /// The works up to `last` with a title like each of these, or that had it before it was corrected.
     pub fn namesakes(&mut self, titles: &[&str], last: Id) -> Result<HashMap<String, Vec<Namesake>>> {
-        let mut by_term = HashMap::<String, BTreeSet<&str>>::new();
-        for title in titles.iter().filter(|_| last > 0) {
-            for term in [title_term(title), former_title_term(title)] {
-                by_term.entry(term).or_default().insert(title);
-            }
-        }
-        let sql = format!(
+        let current = format!(
             "SELECT s.term, w.id, w.number FROM search_terms s CROSS JOIN works w
             WHERE s.term IN (?) AND s.work_id <= {last} AND w.id = s.work_id"
         );
+        let former = "SELECT former_title_key, id, number FROM works WHERE former_title_key IN (?) AND former_title_key IS NOT NULL";
         let mut found = HashMap::<String, Vec<Namesake>>::new();
-        for (term, id, number) in self.rows_for::<(String, Id, WorkNumber)>(&sql, &Vec::from_iter(by_term.keys()))? {
-            let namesake = Namesake { id, number, is_retitled: term.starts_with(FORMER) };
-            for title in by_term.get(&term).into_iter().flatten() {
-                found.entry((*title).to_owned()).or_default().push(namesake);
+        for (sql, is_retitled) in [(current.as_str(), false), (former, true)] {
+            let mut by_key = HashMap::<String, BTreeSet<&str>>::new();
+            for title in titles.iter().filter(|_| last > 0) {
+                let key = if is_retitled { former_title_key(title) } else { title_term(title) };
+                by_key.entry(key).or_default().insert(title);
+            }
+            for (key, id, number) in self.rows_for::<(String, Id, WorkNumber)>(sql, &Vec::from_iter(by_key.keys()))? {
+                for title in by_key.get(&key).into_iter().flatten() {
+                    found.entry((*title).to_owned()).or_default().push(Namesake { id, number, is_retitled });
+                }
             }
         }
         Ok(found)
     }
 
-    /// Keeps the titles that these works had, for the day when a sheet without numbers gives them again.
-    pub fn save_former_titles(&mut self, titles: &[(Id, String)]) -> Result<()> {
-        let rows = titles.iter().map(|(id, title)| (former_title_term(title), id));
-        self.insert_with(Batch::of::<()>("search_terms", &["term", "work_id"]).with(rows), " ON CONFLICT DO NOTHING")
+    /// Keeps a work's first title, for the day when a sheet without numbers gives it again.
+    pub fn save_former_title(&mut self, work: Id, title: &str) -> Result<()> {
+        let sql = "UPDATE works SET former_title_key = ? WHERE id = ? AND former_title_key IS NULL";
+        self.execute(sql, (former_title_key(title), work)).map(drop)
     }
 
     /// The works that have this as their number, or else as an ISWC, an ISRC or somebody else's number.

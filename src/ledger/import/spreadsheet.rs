@@ -80,14 +80,17 @@ impl Session<'_> {
         let mut numbers = drafts.iter().filter_map(|draft| draft.work.number);
         numbers.try_for_each(|number| self.reserve_number(number.as_str(), true))?;
         let mut candidates = Candidates::load(self, &drafts, seen)?;
-        let (mut savings, mut identities, mut former_titles) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut savings, mut identities) = (Vec::new(), Vec::new());
         for mut draft in drafts {
             let (identity, checkpoint) = (draft.work.number.is_none().then(|| draft.identity()), self.checkpoint());
             match self.saving_of_draft(&mut draft, identity, &mut candidates, options, report)? {
                 Ok(saving) => {
                     self.note_saving(&draft, &saving, report);
-                    let retitled = saving.before.as_ref().filter(|stored| stored.work.title != saving.work.title);
-                    former_titles.extend(retitled.map(|stored| (stored.id, stored.work.title.clone())));
+                    if let Some(old) =
+                        saving.before.as_ref().filter(|it| fold(&it.work.title) != fold(&saving.work.title))
+                    {
+                        self.db.save_former_title(old.id, &old.work.title)?;
+                    }
                     savings.push(saving);
                     identities.push(identity);
                 }
@@ -101,7 +104,7 @@ impl Session<'_> {
         let saved = self.save_works(savings)?;
         report.count_works(&saved);
         saved.iter().zip(identities).for_each(|((id, _), identity)| seen.add(*id, identity));
-        self.db.save_former_titles(&former_titles)
+        Ok(())
     }
 
     /// What a sheet's work makes of the catalogue's. The inner error is why it is refused.

@@ -50,6 +50,14 @@ fn a_work_is_shown_as_it_was_with_its_writers_as_they_were() -> Result {
 }
 
 #[test]
+fn an_iswc_keeps_the_source_that_is_set_with_it() -> Result {
+    let desk = Desk::harbor()?;
+    desk.ok("work add --title Ebb --writer Quill:100 --iswc T9000000011 --set iswc_source=local")?;
+    assert_eq!(desk.rows("SELECT iswc, iswc_source FROM works")?, ["T9000000011,local"]);
+    Ok(())
+}
+
+#[test]
 fn a_removed_work_can_be_restored() -> Result {
     let desk = catalogue("2.2")?;
     let count = || desk.rows("SELECT count(*) FROM v_works");

@@ -1,5 +1,7 @@
 //! Workbooks, whose cells have types, formats and formulas.
 
+use std::io::{Cursor, Read, Write};
+
 use rust_xlsxwriter::{Format, Workbook, Worksheet};
 
 use super::writers;
@@ -41,10 +43,22 @@ fn typed_and_merged_cells_are_read_as_they_are_shown() -> Result {
 #[test]
 fn a_formula_without_its_result_is_refused() -> Result {
     let (desk, mut book) = (Desk::harbor()?, Workbook::new());
-    add(&mut book, "Works", "title,writer_name,writer_share,controlled\nA,Quill,100")?
-        .set_formula_result_default("")
-        .write_formula(1, 3, "=IF(C2>0,\"no\",\"yes\")")?;
-    assert!(import(&desk, 1, book)?.contains("line 2, column controlled: '#FORMULA!'"));
+    add(&mut book, "Works", "title,writer_name,writer_share,controlled\nA,Quill,100")?.write_formula(
+        1,
+        3,
+        "=IF(C2>0,\"no\",\"yes\")",
+    )?;
+    // Some programs that write workbooks leave the result out, where this one puts a zero.
+    let mut parts = zip::ZipArchive::new(Cursor::new(book.save_to_buffer()?))?;
+    let mut copy = zip::ZipWriter::new(std::fs::File::create(desk.folder.join("book.xlsx"))?);
+    for index in 0..parts.len() {
+        let (mut part, mut xml) = (parts.by_index(index)?, String::new());
+        part.read_to_string(&mut xml)?;
+        copy.start_file(String::from_utf8_lossy(part.name_raw()), zip::write::SimpleFileOptions::default())?;
+        copy.write_all(xml.replace("</f><v>0</v>", "</f><v></v>").as_bytes())?;
+    }
+    copy.finish()?;
+    assert!(desk.exits(1, "import book.xlsx")?.err.contains("line 2, column controlled: '#FORMULA!'"));
     Ok(())
 }
 
