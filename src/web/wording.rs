@@ -20,8 +20,12 @@ const CONTROLS: &[(&str, &str)] = &[
     ("`work hand-over`", "“Hand it over” in the work's form"),
     ("`export --kind licences`", "“Export licence reports”"),
     ("`status WORK`", "The work's page"),
+    ("`undo` and", "undo it under History and"),
     ("`template`", "the blank workbook"),
 ];
+
+const COMMANDS: &str = "adopt agreement check convert declare diff export file import iswc job log party recipient \
+    release report resend retract serve status sync undo verify work worklist";
 
 /// Text with a capital first, unless it starts with a name such as a file's, whose case matters.
 pub fn capitalised(text: &str) -> String {
@@ -36,10 +40,13 @@ pub fn capitalised(text: &str) -> String {
 pub fn sentence(message: &str) -> Markup {
     let text = CONTROLS.iter().fold(message.to_owned(), |text, (flag, control)| text.replace(flag, control));
     let text = capitalised(&text);
-    if text.matches('`').count() % 2 == 1 {
+    let parts: Vec<_> = text.split('`').collect();
+    // Backquotes in a title or a society's message stay as they are.
+    let is_command = |part: &&str| COMMANDS.split(' ').any(|command| part.split(' ').next() == Some(command));
+    if parts.len() % 2 == 0 || !parts.iter().skip(1).step_by(2).all(is_command) {
         return html! { (text) };
     }
-    html! { @for (place, part) in text.split('`').enumerate() {
+    html! { @for (place, part) in parts.iter().enumerate() {
         @if place % 2 == 1 { kbd title="On the command line" { "cwr-ledger " (part) } } @else { (part) }
     } }
 }
@@ -84,5 +91,11 @@ mod tests {
     #[test]
     fn a_flag_becomes_its_control() {
         assert_eq!(sentence("say which with --dates").into_string(), "Say which with “Dates”");
+    }
+
+    #[test]
+    fn only_our_commands_are_set_as_commands() {
+        assert!(sentence("see `job list`").into_string().contains(">cwr-ledger job list</kbd>"));
+        assert_eq!(sentence("a `Low Tide` song").into_string(), "A `Low Tide` song");
     }
 }
