@@ -9,7 +9,7 @@ use super::catalogue_args::{Editing, write_sheet};
 use super::commands::example;
 use super::{Console, Exit, findings};
 use crate::error::Result;
-use crate::ledger::{WorkFilter, WorkView, parse_writer};
+use crate::ledger::{WorkFilter, WorkView};
 use crate::model::derive::explain;
 use crate::model::facts::Facts;
 use crate::model::{Atlas, Holding, Isrc, Iswc, IswcSource, Performer, Recording, State, Territory, Title, Work};
@@ -123,7 +123,7 @@ pub struct Fields {
     duration: Option<String>,
     /// One for each writer, replacing those that the work has; one who stays keeps what is not given.
     /// SHARE may differ by right, as 50,mr=60,sr=60. CONTROLLED is yes or no. A PUBLISHER of - is none
-    #[arg(long = "writer", value_name = "NAME:SHARE[:ROLE[:CONTROLLED[:PUBLISHER]]]", value_parser = parse_writer)]
+    #[arg(long = "writer", value_name = "NAME:SHARE[:ROLE[:CONTROLLED[:PUBLISHER]]]", value_parser = sheet::parse_writer)]
     writers: Vec<WriterEntry>,
     /// Add another title
     #[arg(long = "alternative-title", value_name = "TITLE")]

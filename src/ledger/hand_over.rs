@@ -104,7 +104,7 @@ fn first_to_collect_otherwise(before: &Work, after: &Work, atlas: &Atlas) -> Opt
 const ROUNDING: u32 = 2;
 
 /// The work as a person would have entered it: each writer with a share and an original publisher.
-fn entered_form(fixed: &Work) -> Work {
+pub(super) fn entered_form(fixed: &Work) -> Work {
     let mut work = Work { fixed_chains: false, ..fixed.clone() };
     let head = |chain: &Chain| chain.links.first().map(|link| link.publisher.clone());
     // A 2.1 file does not say who publishes the writers that we do not control. One other publisher leaves no doubt.

@@ -53,7 +53,7 @@ pub use session::Outcome;
 use session::Session;
 pub use status::{AnswerView, RecipientStatus, Status, WorkStatus, society_name};
 pub use worklist::{Task, TaskGroup};
-pub use works::{WorkLine, WorkView, parse_writer};
+pub use works::{WorkLine, WorkView};
 
 use crate::error::{Error, Result};
 use crate::model::{IpiNameNumber, Party, PartyKind, SenderCode, Societies, SocietyCode};

@@ -15,7 +15,6 @@ use crate::cwr::RecordType;
 use crate::error::{Error, Result};
 use crate::model::{Finding, Iswc, Party, PartyKind, State, Work};
 use crate::sheet::chains_are_fixed;
-pub use crate::sheet::parse_writer;
 use crate::store::{Id, StoredWork};
 
 #[derive(Debug, Serialize)]

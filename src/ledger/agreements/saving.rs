@@ -1,5 +1,6 @@
 //! Numbers, checks and stores agreements, and warns of what a person may not have meant.
 
+use std::collections::btree_map::Entry::{Occupied, Vacant};
 use std::collections::{BTreeMap, HashMap};
 
 use crate::error::Result;
@@ -28,13 +29,12 @@ impl Session<'_> {
                 line,
                 ..Finding::error(format_args!("agreement {} {why}", agreement.number)).with_remedy(remedy)
             };
-            if let Some(unknown) = agreement.works.iter().find(|number| !works.contains_key(&number.key())) {
-                refused
-                    .push(fault(format!("names work {unknown}, which is not in the ledger"), "import the work first"));
-            } else if new.contains_key(&id) {
-                refused.push(fault("is given twice".to_owned(), "give each row its own number"));
-            } else {
-                new.insert(id, (line, agreement));
+            let unknown = agreement.works.iter().find(|number| !works.contains_key(&number.key()));
+            match (unknown, new.entry(id)) {
+                (Some(work), _) => refused
+                    .push(fault(format!("names work {work}, which is not in the ledger"), "import the work first")),
+                (None, Occupied(_)) => refused.push(fault("is given twice".to_owned(), "give each row its own number")),
+                (None, Vacant(place)) => _ = place.insert((line, agreement)),
             }
         }
         new.retain(|id, (_, it)| stored.get(id).map(snapshot::of_agreement) != Some(snapshot::of_agreement(it)));
