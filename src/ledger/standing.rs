@@ -63,13 +63,15 @@ impl<'a> Standing<'a> {
             .any(|round| !round.retracts && !self.was_refused(round))
     }
 
-    /// Whether the recipient turned a submission down, and so did every other society that answered.
+    /// Whether the recipient turned a submission down, or its file was rejected, and no society took it in.
     fn was_refused(&self, round: &Round) -> bool {
-        let is_refusal =
-            |society: &&str| matches!(round.outcome(society), Some((State::Rejected | State::NoParticipation, _)));
         let societies = round.societies();
-        round.bounced()
-            || (societies.iter().any(|society| self.speaks_for_recipient(society)) && societies.iter().all(is_refusal))
+        let state = |society: &&str| round.outcome(society).map(|(state, _)| state);
+        if round.bounced() {
+            return !societies.iter().filter_map(state).any(|state| state.is_accepted() || state == State::Conflict);
+        }
+        societies.iter().any(|society| self.speaks_for_recipient(society))
+            && societies.iter().all(|society| matches!(state(society), Some(State::Rejected | State::NoParticipation)))
     }
 
     /// Whether one of our own files has gone out since the last decision.

@@ -164,6 +164,17 @@ fn works_accepted_after_their_file_was_rejected_are_not_sent_again() -> Result {
 }
 
 #[test]
+fn what_one_society_accepted_goes_as_a_revision_when_another_rejects_the_file() -> Result {
+    let office = Office::with_works("052", "2.2", &plain_works(1))?;
+    let sent = office.send()?;
+    office.receive("052", &[sent[0].on(3, "AS")])?;
+    office.receive("044", &[sent[0].on(4, "RJ").verdict("HDR", 0, "SENDER UNKNOWN")])?;
+    assert_eq!(office.states_of("W1")?, ["044 rejected", "052 payable"]);
+    assert_eq!(types(&office.send()?), ["REV"]);
+    Ok(())
+}
+
+#[test]
 fn a_rejected_group_returns_its_own_works() -> Result {
     for (group, due) in [(2, &["REV"][..]), (0, &["NWR", "REV"])] {
         let office = Office::with_works("052", "2.2", &plain_works(1))?;
