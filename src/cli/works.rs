@@ -181,8 +181,8 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
                         differences.iter().try_for_each(|difference| out.line(format_args!("  {difference}")))
                     })?;
                 }
-                if !outcome.summary.is_empty() {
-                    out.line(&outcome.summary)?;
+                if let Some((first, rest)) = outcome.summary.split_at_checked(1) {
+                    out.line(first.to_uppercase() + rest)?;
                 }
                 out.conclusion(&outcome)
             })?;

@@ -52,10 +52,12 @@ impl Ledger {
                 }
             }
             session.refuse_if_taken_since(&undone, &regained)?;
-            if !has_effect {
+            // Old files can be read in again once they are undone, even if they changed nothing the first time.
+            let has_old_files = files.iter().any(|file| file.direction == Direction::Out && file.imported);
+            if !has_effect && !has_old_files {
                 return refuse("it changed nothing in the catalogue", "`log` shows what it did");
             }
-            if files.iter().any(|file| file.direction == Direction::Out) {
+            if has_old_files {
                 let finding = Finding::warning("the old files stay on record as sent");
                 let remedy = "import them again to have their works back, or `file void` one that was never sent";
                 session.findings.push(finding.with_remedy(remedy));

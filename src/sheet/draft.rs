@@ -90,6 +90,14 @@ impl WorkDraft {
             .for_each(|iswc| work.prefer_iswc(iswc, IswcSource::Typed));
         work.language = if self.layout.has(Column::Language) { new.language } else { work.language };
         work.duration = if self.layout.has(Column::Duration) { new.duration } else { work.duration };
+        // A title from a CWR file is in capitals, and has a type that the sheet may not give.
+        for known in &mut work.titles {
+            if !new.titles.iter().any(|title| title.title == known.title)
+                && let Some(title) = new.titles.iter().find(|title| fold(&title.title) == fold(&known.title))
+            {
+                known.title.clone_from(&title.title);
+            }
+        }
         if self.layout.has(Column::AlternativeTitles) {
             work.titles.retain(|known| new.titles.iter().any(|title| title.title == known.title));
         }

@@ -35,7 +35,9 @@ impl Ledger {
                             let of_work = |reason: Finding| reason.of_work(stored.work.number_text());
                             session.findings.extend(judgement.reasons.into_iter().map(of_work));
                         }
-                        (.., Some(number)) => transactions.extend(session.to_renumber(stored, number, audience)?),
+                        (.., Some(number)) => {
+                            transactions.extend(session.earlier_declaration(stored, number, audience)?)
+                        }
                         (.., None) => {}
                     }
                 }
@@ -93,7 +95,7 @@ impl Session<'_> {
     }
 
     /// The earlier declaration of a work that is not new to the recipient, if it lacks this number.
-    fn to_renumber(
+    fn earlier_declaration(
         &mut self,
         stored: &StoredWork,
         number: &Option<String>,

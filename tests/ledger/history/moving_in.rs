@@ -132,6 +132,21 @@ fn old_files_after_a_sheet_name_what_they_double() -> Result {
 }
 
 #[test]
+fn a_sheet_that_came_first_can_be_undone_in_favour_of_the_files() -> Result {
+    let desk = ledger_for("2.2", "2.2")?;
+    desk.ok("party edit LP0000001 --society 079")?;
+    desk.write("CW240001HBR_052.V22", one_old_file()?)?;
+    desk.write("s.csv", "work_number,title,writer_name,writer_share\nW1,Flood,Mara Quill,100\n")?;
+    desk.ok("import s.csv")?;
+    assert!(desk.ok("import CW240001HBR_052.V22")?.contains("1 work left as entered here"));
+    for command in ["undo 6", "undo 5", "import CW240001HBR_052.V22"] {
+        desk.ok(command)?;
+    }
+    assert_eq!(desk.rows("SELECT title FROM v_works")?, ["EBB"]);
+    Ok(())
+}
+
+#[test]
 fn a_sheet_hands_over_works_whose_splits_it_confirms() -> Result {
     let desk = ledger_for("2.2", "2.2")?;
     desk.write("CW240001HBR_052.V22", one_old_file()?)?;

@@ -24,6 +24,15 @@ fn a_sheet_that_says_less_takes_nothing_away() -> Result {
 }
 
 #[test]
+fn a_respelt_title_keeps_its_type() -> Result {
+    let desk = Desk::harbor()?;
+    import(&desk, 0, &format!("{SIMPLE},aka,aka title type\nA,Quill,100,FIRST LINE,TE\n"), "")?;
+    import(&desk, 0, &format!("{SIMPLE},aka\nA,Quill,100,First Line\n"), "")?;
+    assert_eq!(desk.rows("SELECT title, kind FROM titles")?, ["First Line,TE"]);
+    Ok(())
+}
+
+#[test]
 fn a_refused_row_changes_no_party() -> Result {
     let desk = Desk::harbor()?;
     import(&desk, 0, &format!("{SIMPLE},iswc\nA,Mara Quill,100,T9000000011\n"), "")?;
