@@ -12,6 +12,7 @@ use super::{ImportOptions, ImportedFile};
 use crate::error::Result;
 use crate::ledger::Session;
 use crate::ledger::catalogue::Saving;
+use crate::ledger::hand_over::entered_form;
 use crate::ledger::matcher::Source;
 use crate::model::text::fold;
 use crate::model::{Contribution, Finding, Party, Severity, Work};
@@ -203,6 +204,7 @@ impl Session<'_> {
             warn(Finding::warning(format_args!("the sheet's ISWC replaces {iswc}, which is archived")));
         }
         if old.fixed_chains && options.hand_over && !draft.work.writers.is_empty() {
+            let writers = draft.writers_over(&entered_form(old).writers);
             return Ok(Work { writers, fixed_chains: false, ..work });
         }
         if has_same_writers {

@@ -147,12 +147,14 @@ fn a_sheet_that_came_first_can_be_undone_in_favour_of_the_files() -> Result {
 }
 
 #[test]
-fn a_sheet_hands_over_works_whose_splits_it_confirms() -> Result {
-    let desk = ledger_for("2.2", "2.2")?;
-    desk.write("CW240001HBR_052.V22", one_old_file()?)?;
-    desk.write("s.csv", "work_number,writer_name,writer_share\nW1,Mara Quill,100\n")?;
-    desk.ok("import CW240001HBR_052.V22 s.csv --hand-over")?;
-    assert_eq!(desk.rows("SELECT fixed_chains FROM works")?, ["0"]);
+fn a_sheet_hands_over_works_whose_splits_it_confirms_with_their_publishers() -> Result {
+    let (old, desk) = (old_system("2.2", "2.2")?, ledger_for("2.2", "2.2")?);
+    desk.write("s.csv", "work_number,writer_name,writer_share\nHBR-0002,Ivo Renn,60\nHBR-0002,Sam Orr,40\n")?;
+    desk.ok(&format!("import '{}/old' s.csv --hand-over", old.folder.display()))?;
+    assert_eq!(desk.rows("SELECT number FROM works WHERE fixed_chains = 0")?, ["HBR-0002"]);
+    let collectors = "SELECT party_name FROM v_shares
+        WHERE work_number = 'HBR-0002' AND country = 'GB' AND mr_share > 0 ORDER BY 1";
+    assert_eq!(desk.rows(collectors)?, ["COPPER KITE MUSIC", "HARBOR SONGS"]);
     Ok(())
 }
 
