@@ -12,6 +12,9 @@ use crate::model::{Agreement, Atlas, Party, Work};
 use crate::parallel;
 use crate::store::{Change, Entity, Id, Provenance, SavedWork, StoredWork, WorkRows, search_terms};
 
+/// A hash of the rules that this program works by.
+pub const RULES: &str = env!("CWR_LEDGER_RULES");
+
 /// A work to be saved. It has its number, and its parties are the ledger's.
 pub struct Saving {
     pub before: Option<StoredWork>,
@@ -162,21 +165,34 @@ impl Session<'_> {
         self.derive_counting_fixed(&Vec::from_iter(works))
     }
 
-    /// Moves the ledger to another day: terms start and end, and territories change their members.
+    /// Whether what follows from the catalogue was worked out for this day, and by this program's rules.
+    pub fn is_worked_out_for(&self, day: NaiveDate) -> bool {
+        self.owner.evaluated_on == day && self.owner.evaluated_by == RULES
+    }
+
+    /// Moves the ledger to another day: terms start and end, and territories change their members. A ledger that
+    /// another release worked out is worked out afresh, since that release may have had other rules.
     pub fn turn_calendar(&mut self, day: NaiveDate) -> Result<()> {
-        let previous = std::mem::replace(&mut self.owner.evaluated_on, day);
         (self.today, self.deals) = (day, None);
-        if previous == day {
+        if self.is_worked_out_for(day) {
             return Ok(());
         }
-        if Atlas::on(previous).since != self.atlas().since {
+        let previous = std::mem::replace(&mut self.owner.evaluated_on, day);
+        let has_new_rules = std::mem::replace(&mut self.owner.evaluated_by, RULES.to_owned()) != RULES;
+        if has_new_rules || Atlas::on(previous).since != self.atlas().since {
             self.db.store_atlas(self.atlas())?;
             let all = self.db.works_touched_after(-1)?;
-            return self.derive_again(&all);
+            self.derive_again(&all)?;
+            return if has_new_rules { self.settle(&all).and_then(|()| self.index_again(&all)) } else { Ok(()) };
         }
         let agreements = self.db.agreements(&mut self.directory)?;
         let turned: Vec<_> = agreements.values().filter(|deal| deal.in_force(previous) != deal.in_force(day)).collect();
         self.derive_under(&turned).map(drop)
+    }
+
+    fn index_again(&mut self, all_works: &[Id]) -> Result<()> {
+        self.db.clear_search_terms()?;
+        self.for_works("Indexing works", all_works, |session, works| session.db.add_search_terms(&works))
     }
 }
 

@@ -126,6 +126,7 @@ impl Ledger {
                 code: publisher.code,
                 tick: 0,
                 evaluated_on: now.date(),
+                evaluated_by: catalogue::RULES.to_owned(),
             })?;
             let mut session = Session::new(db, now, &progress)?;
             session.begin_operation("init", &actor)?;
@@ -256,9 +257,9 @@ impl Ledger {
     /// Brings what follows from the calendar, and with `dues` the diff, up to today. A ledger that may only be read
     /// is left as it was last worked out.
     fn catch_up(&self, dues: bool) -> Result<()> {
-        if self.read(|session| {
-            Ok(session.owner.evaluated_on == session.now.date() && !(dues && session.has_stale_dues()?))
-        })? {
+        if self
+            .read(|session| Ok(session.is_worked_out_for(session.now.date()) && !(dues && session.has_stale_dues()?)))?
+        {
             return Ok(());
         }
         let mut db = self.database.connection()?;

@@ -33,6 +33,10 @@ impl Verified {
 
 impl Ledger {
     pub(crate) fn verify(&self) -> Result<Verified> {
+        if self.read(|session| Ok(!session.is_worked_out_for(session.owner.evaluated_on)))? {
+            // What another release worked out is no damage where it differs.
+            self.catch_up(true)?;
+        }
         self.read(|session| {
             // What is stored was worked out for this day.
             session.today = session.owner.evaluated_on;

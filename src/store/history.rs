@@ -21,6 +21,8 @@ pub struct Owner {
     pub tick: i64,
     #[serde(skip)]
     pub evaluated_on: NaiveDate,
+    #[serde(skip)]
+    pub evaluated_by: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Queryable, Insertable)]
@@ -62,15 +64,16 @@ rows! {
 
 impl Db {
     pub fn owner(&mut self) -> Result<Owner> {
-        let row: (i32, String, String, String, i64, String) =
+        let row: (i32, String, String, String, i64, String, String) =
             on_either!(self, |connection| ledger::table.first(connection))?;
-        let (_, name, ipi, code, tick, evaluated_on) = row;
+        let (_, name, ipi, code, tick, evaluated_on, evaluated_by) = row;
         Ok(Owner {
             name,
             ipi: ipi.parse()?,
             code: code.parse()?,
             tick,
             evaluated_on: evaluated_on.parse().map_err(damaged)?,
+            evaluated_by,
         })
     }
 
@@ -82,24 +85,28 @@ impl Db {
             ledger::code.eq(owner.code.as_str()),
             ledger::tick.eq(owner.tick),
             ledger::evaluated_on.eq(owner.evaluated_on.to_string()),
+            ledger::evaluated_by.eq(&owner.evaluated_by),
         );
         on_either!(self, |connection| diesel::insert_into(ledger::table).values(row).execute(connection))?;
-        self.insert(
-            Batch::of::<()>("societies", &["code", "name"]).with(SocietyCode::all().map(|code| (code, code.name()))),
-        )?;
-        let territories =
-            Territory::all().map(|territory| (territory, territory.iso().map(str::to_owned), territory.name()));
-        self.insert(Batch::of::<()>("territories", &["number", "iso", "name"]).with(territories))?;
         self.store_atlas(Atlas::on(owner.evaluated_on))
     }
 
     pub fn save_progress(&mut self, owner: &Owner) -> Result<()> {
-        let progress = (ledger::tick.eq(owner.tick), ledger::evaluated_on.eq(owner.evaluated_on.to_string()));
+        let progress = (
+            ledger::tick.eq(owner.tick),
+            ledger::evaluated_on.eq(owner.evaluated_on.to_string()),
+            ledger::evaluated_by.eq(&owner.evaluated_by),
+        );
         on_either!(self, |connection| diesel::update(ledger::table).set(progress).execute(connection))?;
         Ok(())
     }
 
+    /// Stores the societies and territories that this program knows, for SQL to join with.
     pub fn store_atlas(&mut self, atlas: &Atlas) -> Result<()> {
+        let societies = SocietyCode::all().map(|code| (code, code.name()));
+        self.upsert(Batch::of::<()>("societies", &["code", "name"]).with(societies), "code")?;
+        let territories = Territory::all().map(|it| (it, it.iso().map(str::to_owned), it.name()));
+        self.upsert(Batch::of::<()>("territories", &["number", "iso", "name"]).with(territories), "number")?;
         self.script("DELETE FROM territory_countries")?;
         let members = |group| atlas.countries(group).iter().filter_map(Territory::iso).map(move |iso| (group, iso));
         self.insert(

@@ -8,6 +8,7 @@ diesel::table! {
         code -> Text,
         tick -> BigInt,
         evaluated_on -> Text,
+        evaluated_by -> Text,
     }
 }
 

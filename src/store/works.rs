@@ -245,6 +245,15 @@ impl Db {
         self.insert_with(added_terms, " ON CONFLICT DO NOTHING")
     }
 
+    pub fn clear_search_terms(&mut self) -> Result<()> {
+        self.script("DELETE FROM search_terms")
+    }
+
+    pub fn add_search_terms(&mut self, works: &[StoredWork]) -> Result<()> {
+        let terms = works.iter().flat_map(|it| search_terms(&it.work).into_iter().map(|term| (term, it.id)));
+        self.insert(Batch::of::<()>("search_terms", &["term", "work_id"]).with(terms))
+    }
+
     /// Puts the batch in place of the rows that these works have in its table.
     pub(super) fn replace_children(&mut self, works: &[Id], batch: Batch) -> Result<()> {
         self.delete_children(batch.table, works).and_then(|()| self.insert(batch))

@@ -19,6 +19,7 @@ fn a_backup_restores_whole() -> Result {
     desk.exits(1, "restore saved").map(drop)
 }
 
+/// The fixtures are the demo's ledger, with The MLC's rejections of its first file and a note on one of them.
 #[test]
 fn the_first_format_opens_whole() -> Result {
     let mut stored = Desk::empty()?;
@@ -26,12 +27,20 @@ fn the_first_format_opens_whole() -> Result {
     stored.write("old.db", std::fs::read(project("tests/fixtures/format-1.db"))?)?;
     let restored = Desk::empty()?;
     restored.ok(&format!("restore '{}'", project("tests/fixtures/format-1.backup")))?;
-    for desk in [stored, restored] {
+    for mut desk in [stored, restored] {
+        desk.clock = Some("2026-12-01T09:00:00Z".to_owned());
         desk.ok("verify")?;
-        assert_eq!(desk.rows("SELECT count(*) FROM v_works")?, ["6"]);
-        assert_eq!(desk.rows("SELECT count(*) FROM v_agreements")?, ["4"]);
-        assert_eq!(desk.rows("SELECT count(*) FROM v_tracks")?, ["2"]);
-        assert!(states(&desk)?.contains(&"HBR-0001,payable".to_owned()));
+        for (view, rows) in [("works", 6), ("agreements", 4), ("tracks", 2), ("acknowledgements", 21), ("files", 12)] {
+            assert_eq!(desk.rows(&format!("SELECT count(*) FROM v_{view}"))?, [rows.to_string()], "{view}");
+        }
+        let at_prs = desk.rows("SELECT state FROM v_registrations WHERE recipient = '052' ORDER BY work_number")?;
+        assert_eq!(at_prs, ["payable", "payable", "retracted", "payable", "payable"]);
+        let in_germany = "SELECT sum(mr_share) FROM v_shares WHERE party_name = 'Spree Verlag' AND country = 'DE'
+            AND work_number = 'HBR-0002'";
+        assert_eq!(desk.rows(in_germany)?, ["60"]);
+        assert!(desk.ok("log HBR-0002")?.contains("Low Tide → Low Tide at Dawn"));
+        assert!(desk.ok("worklist")?.contains("Asked by telephone"));
+        assert!(desk.ok("diff --to 052")?.contains("PRS (052): 1 held"), "nothing that was sent is due again");
     }
     Ok(())
 }
@@ -74,6 +83,20 @@ fn verify_finds_what_was_changed_behind_its_back() -> Result {
         let found = desk.exits(1, &format!("verify --db {number}.db"))?;
         assert!(found.err.contains(complaint), "{sql}: {found:?}");
     }
+    Ok(())
+}
+
+#[test]
+fn what_a_release_with_other_rules_worked_out_is_worked_out_again() -> Result {
+    let desk = in_sqlite()?;
+    desk.ok("work edit HBR-0002 --title Ebb")?;
+    desk.ok("diff")?;
+    let shares = desk.rows(COLLECTION)?;
+    let other_results = "DELETE FROM dues; DELETE FROM shares; DELETE FROM search_terms WHERE work_id = 2";
+    behind_its_back(&desk, "ledger.db", &format!("UPDATE ledger SET evaluated_by = 'other'; {other_results}"))?;
+    desk.ok("verify")?;
+    assert_eq!(desk.rows("SELECT work_number, verdict FROM v_dues ORDER BY 1")?, ["HBR-0002,revised", "HBR-0006,held"]);
+    assert_eq!(desk.rows(COLLECTION)?, shares);
     Ok(())
 }
 

@@ -12,7 +12,9 @@ CREATE TABLE ledger (
     -- Rises with every write. A work whose `touched` is past a recipient's `evaluated_through` must be compared again.
     tick BIGINT NOT NULL,
     -- The day for which derived chains and the diff were worked out.
-    evaluated_on plain NOT NULL
+    evaluated_on plain NOT NULL,
+    -- The program that worked them out, as a hash of its rules.
+    evaluated_by plain NOT NULL
 );
 
 CREATE TABLE operations (
@@ -50,6 +52,10 @@ CREATE TABLE parties (
     personal_number plain,
     name_key plain NOT NULL,
     last_name_key plain NOT NULL,
+    -- The name that the party had before it was first corrected, which spreadsheets may still give.
+    former_name_key plain,
+    -- The number of the party that this one was merged into.
+    merged_into plain,
     -- The age of our knowledge: a file made before this does not overwrite the party.
     known_at plain
 );
@@ -57,6 +63,7 @@ CREATE UNIQUE INDEX parties_number ON parties (upper(number), kind);
 CREATE INDEX parties_ipi ON parties (ipi) WHERE ipi IS NOT NULL;
 CREATE INDEX parties_name ON parties (name_key);
 CREATE INDEX parties_last_name ON parties (last_name_key);
+CREATE INDEX parties_former_name ON parties (former_name_key) WHERE former_name_key IS NOT NULL;
 CREATE INDEX parties_ours ON parties (id) WHERE ours = 1;
 
 CREATE TABLE memberships (
@@ -111,10 +118,13 @@ CREATE TABLE works (
     filed_version plain,
     -- The partner whose file the work came in.
     partner plain,
+    -- The title that the work had before it was first corrected, which spreadsheets may still give.
+    former_title_key plain,
     touched BIGINT NOT NULL
 );
 CREATE UNIQUE INDEX works_number ON works (upper(number));
 CREATE INDEX works_iswc ON works (iswc) WHERE iswc IS NOT NULL;
+CREATE INDEX works_former_title ON works (former_title_key) WHERE former_title_key IS NOT NULL;
 CREATE INDEX works_touched ON works (touched);
 
 CREATE TABLE other_iswcs (
@@ -138,6 +148,8 @@ CREATE TABLE contributions (
     position INTEGER NOT NULL,
     writer_id INTEGER REFERENCES parties (id),
     publisher_id INTEGER REFERENCES parties (id),
+    -- 1 where the writer is published, and nobody knows by whom.
+    publisher_unknown INTEGER,
     share_hundredths INTEGER CHECK (share_hundredths BETWEEN 0 AND 10000),
     role plain,
     controlled INTEGER NOT NULL,
@@ -343,6 +355,7 @@ CREATE TABLE piece_composers (
     name_key plain NOT NULL,
     PRIMARY KEY (piece_id, name_key)
 );
+CREATE INDEX piece_composers_name ON piece_composers (name_key);
 
 CREATE TABLE piece_decisions (
     piece_id INTEGER NOT NULL REFERENCES pieces (id),

@@ -138,6 +138,8 @@ CREATE TABLE messages (
     level plain NOT NULL,
     validation_number plain NOT NULL,
     text plain NOT NULL,
+    -- The text without the values that it cites, by which messages about one fault are grouped.
+    pattern plain NOT NULL,
     PRIMARY KEY (acknowledgement_id, position)
 );
 
@@ -212,9 +214,13 @@ CREATE TABLE worklist (
     -- What else it is about: a society, a file, an ISWC or a task.
     subject plain NOT NULL,
     cause plain NOT NULL,
+    -- The cause without the values that it cites.
+    pattern plain NOT NULL,
     since plain NOT NULL
 );
 CREATE INDEX worklist_work ON worklist (work_id);
+-- The pattern comes first, or the planner would take this index for the look-ups by work.
+CREATE INDEX worklist_groups ON worklist (pattern, kind, since, work_id);
 
 CREATE TABLE worklist_actions (
     id INTEGER PRIMARY KEY,

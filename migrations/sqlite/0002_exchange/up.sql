@@ -138,6 +138,8 @@ CREATE TABLE messages (
     level TEXT NOT NULL,
     validation_number TEXT NOT NULL,
     text TEXT NOT NULL,
+    -- The text without the values that it cites, by which messages about one fault are grouped.
+    pattern TEXT NOT NULL,
     PRIMARY KEY (acknowledgement_id, position)
 ) WITHOUT ROWID;
 
@@ -212,9 +214,13 @@ CREATE TABLE worklist (
     -- What else it is about: a society, a file, an ISWC or a task.
     subject TEXT NOT NULL,
     cause TEXT NOT NULL,
+    -- The cause without the values that it cites.
+    pattern TEXT NOT NULL,
     since TEXT NOT NULL
 );
 CREATE INDEX worklist_work ON worklist (work_id);
+-- The pattern comes first, or the planner would take this index for the look-ups by work.
+CREATE INDEX worklist_groups ON worklist (pattern, kind, since, work_id);
 
 CREATE TABLE worklist_actions (
     id INTEGER PRIMARY KEY,

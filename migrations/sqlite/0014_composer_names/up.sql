@@ -1,1 +1,0 @@
-CREATE INDEX piece_composers_name ON piece_composers (name_key);

@@ -1,1 +1,0 @@
-ALTER TABLE contributions ADD COLUMN publisher_unknown INTEGER;
