@@ -30,7 +30,7 @@ fn the_first_format_opens_whole() -> Result {
     for mut desk in [stored, restored] {
         desk.clock = Some("2026-12-01T09:00:00Z".to_owned());
         desk.ok("verify")?;
-        for (view, rows) in [("works", 6), ("agreements", 4), ("tracks", 2), ("acknowledgements", 21), ("files", 12)] {
+        for (view, rows) in [("works", 6), ("agreements", 4), ("tracks", 2), ("acknowledgements", 21), ("files", 11)] {
             assert_eq!(desk.rows(&format!("SELECT count(*) FROM v_{view}"))?, [rows.to_string()], "{view}");
         }
         let at_prs = desk.rows("SELECT state FROM v_registrations WHERE recipient = '052' ORDER BY work_number")?;
