@@ -64,9 +64,12 @@ pub enum Command {
     HandOver {
         #[arg(required_unless_present = "all", value_name = "WORK")]
         works: Vec<String>,
-        /// Every such work
+        /// Every such work for which the agreements give the shares that its file did
         #[arg(long, conflicts_with = "works")]
         all: bool,
+        /// With --all: also the works whose shares would change
+        #[arg(long, requires = "all")]
+        accept_changes: bool,
         /// Show the difference that it would make
         #[arg(long)]
         dry_run: bool,
@@ -172,8 +175,8 @@ pub fn run(command: Command, console: &mut Console) -> Result<Exit> {
         Command::Edit { work, fields } => edit(Some(&work), None, fields, console),
         Command::Remove(removal) => set_removed(removal, true, console),
         Command::Restore(removal) => set_removed(removal, false, console),
-        Command::HandOver { works, dry_run, .. } => {
-            let (previews, outcome) = ledger.hand_over(&works, dry_run)?;
+        Command::HandOver { works, all, accept_changes, dry_run } => {
+            let (previews, outcome) = ledger.hand_over(&works, accept_changes || !all, dry_run)?;
             findings::show(&outcome.findings.kept, console);
             console.result(&serde_json::json!({"differences": previews, "outcome": outcome}), |out| {
                 for (work, differences) in &previews {

@@ -47,9 +47,11 @@ impl Work {
         let places = |fits: &dyn Fn(&super::Contribution) -> bool| -> Vec<usize> {
             (0..).zip(&self.writers).filter(|(_, writer)| fits(writer)).map(|(place, _)| place).collect()
         };
+        let is_unlinked = |writer: &super::Contribution| writer.published_by.is_empty() && !writer.controlled;
         let choices = [
             places(&|writer| writer.published_by.iter().any(|link| link.chain == chain)),
-            places(&|writer| writer.published_by.is_empty() && !writer.controlled),
+            places(&|writer| is_unlinked(writer) && writer.has_given_up_mechanicals()),
+            places(&is_unlinked),
             places(&|_| true),
         ];
         choices.into_iter().find(|found| !found.is_empty()).unwrap_or_default()

@@ -120,6 +120,11 @@ impl Terms {
 }
 
 impl Contribution {
+    /// Whether the writer owns less of the mechanical right than of the performing, as a published writer does.
+    pub fn has_given_up_mechanicals(&self) -> bool {
+        self.holding.ownership.is_some_and(|owned| owned.mr < owned.pr)
+    }
+
     /// The share of the authorship that counts for this right.
     pub fn authorship(&self, right: Right) -> Option<Fraction> {
         match right {

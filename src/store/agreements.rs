@@ -38,6 +38,40 @@ impl Db {
         Ok(agreements)
     }
 
+    /// The original agreements whose writer is in no work, each with the writer's name as it is compared.
+    pub fn agreements_without_works(&mut self) -> Result<Vec<(String, String)>> {
+        let sql = "SELECT a.number, p.name_key FROM agreements a CROSS JOIN parties p
+            WHERE p.id = a.assignor_id AND a.kind = 'original'
+                AND NOT EXISTS (SELECT 1 FROM contributions c WHERE c.writer_id = a.assignor_id) ORDER BY a.id";
+        self.rows(sql, ())
+    }
+
+    /// A writer of this last name who has no agreement, and is controlled in a work that was touched at `tick`.
+    pub fn unsigned_writer_surnamed(&mut self, name_key: &str, tick: i64) -> Result<Option<String>> {
+        let sql = "SELECT coalesce(p.first_name || ' ', '') || p.name FROM parties p
+            WHERE p.last_name_key = ? AND p.id NOT IN (SELECT assignor_id FROM agreements) AND EXISTS (
+                SELECT 1 FROM contributions c CROSS JOIN works w
+                WHERE c.writer_id = p.id AND c.controlled = 1 AND w.id = c.work_id AND w.touched + 0 = ?)
+            ORDER BY p.id LIMIT 1";
+        self.first(sql, (name_key, tick))
+    }
+
+    /// Among the works that were touched at `tick`, the first that name a publisher which their writer's agreements
+    /// pass over: each work's number, the writer's last name and the publisher's.
+    pub fn overridden_publishers(&mut self, tick: i64) -> Result<Vec<(WorkNumber, String, String)>> {
+        if self.next_id("agreements")? == 1 {
+            return Ok(Vec::new());
+        }
+        let sql = "SELECT w.number, writer.name, publisher.name FROM works w CROSS JOIN contributions c
+            JOIN parties writer ON writer.id = c.writer_id JOIN parties publisher ON publisher.id = c.publisher_id
+            WHERE w.touched = ? AND w.fixed_chains = 0 AND c.work_id = w.id AND c.controlled = 1 AND publisher.ours = 0
+                AND EXISTS (SELECT 1 FROM chain_links l WHERE l.work_id = w.id)
+                AND NOT EXISTS (SELECT 1 FROM chain_links l WHERE l.work_id = w.id AND l.publisher_id + 0 = publisher.id)
+                AND c.writer_id + 0 IN (SELECT assignor_id FROM agreements)
+            ORDER BY w.id LIMIT 1000";
+        self.rows(sql, tick)
+    }
+
     /// Writes an agreement with the keys of its works, or with `None` deletes it.
     pub fn save_agreement(
         &mut self,

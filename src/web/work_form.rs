@@ -69,12 +69,12 @@ pub fn hand_over(site: &Site, number: &str, request: &Request) -> Result<Reply> 
     if request.is_post {
         return Ok(site.act(&path, |ledger| {
             ledger.require_unchanged_since(request.seen())?;
-            Ok(ledger.hand_over(&works, false)?.1)
+            Ok(ledger.hand_over(&works, true, false)?.1)
         }));
     }
     site.ledger.wait_briefly_for_writers()?;
     let seen = site.ledger.last_operation()?.to_string();
-    let (differences, outcome) = site.ledger.hand_over(&works, true)?;
+    let (differences, outcome) = site.ledger.hand_over(&works, true, true)?;
     let body = html! {
         (layout::findings(&outcome.findings))
         section.card {

@@ -28,7 +28,8 @@ pub fn to_100(work: &mut Work, atlas: &Atlas, notes: &mut Vec<String>) -> Result
     }
     let published: Countries = work.links().map(|link| link.holding.area(atlas)).collect();
     let mut guessed = false;
-    for chain in &mut work.chains {
+    // A derived chain without rows collects nothing where we claim. A file's may only have left them unsaid.
+    for chain in work.chains.iter_mut().filter(|_| work.fixed_chains) {
         if chain.links.iter().all(|link| !link.controlled && link.holding.rows.is_empty()) {
             chain
                 .links

@@ -1,7 +1,7 @@
 //! Numbers, checks and stores agreements, and warns of what a person may not have meant.
 
 use std::collections::btree_map::Entry::{Occupied, Vacant};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::error::Result;
 use crate::ledger::{Session, snapshot};
@@ -54,8 +54,31 @@ impl Session<'_> {
             let message = format!("agreements do not reach {} whose chains came from a CWR file", count(fixed, "work"));
             self.findings.push(Finding::warning(message).with_remedy("see `work hand-over`"));
         }
-        self.warn_of_strangers(new.iter().filter(|(id, _)| !stored.contains_key(id)).map(|(_, entry)| entry))?;
+        let added = || new.iter().filter(|(id, _)| !stored.contains_key(id)).map(|(_, entry)| entry);
+        self.warn_of_strangers(added())?;
+        if fixed == 0 && self.db.has_works()? {
+            self.warn_of_empty_grants(added())?;
+        }
         Ok((new.len(), refused))
+    }
+
+    /// An assignor can pass on only what it holds, in the countries where it does.
+    fn warn_of_empty_grants<'e>(&mut self, added: impl Iterator<Item = &'e Entry>) -> Result<()> {
+        let mut seen = HashSet::new();
+        for (line, Agreement { number, assignor, acquirer, .. }) in added.filter(|(_, it)| it.in_force(self.today)) {
+            let id = acquirer.key().and_then(|key| self.directory.find(key)).map(|stored| stored.id);
+            let Some(id) = id.filter(|id| !acquirer.ours && seen.insert(*id)) else { continue };
+            if self.db.live_work_of_party(id)?.is_none() {
+                let message = format!(
+                    "agreement {number} gives {} nothing yet: {} holds no controlled share in its countries",
+                    acquirer.full_name(),
+                    assignor.full_name()
+                );
+                let remedy = "if another party holds the rights there, make that one the assignor";
+                self.findings.push(Finding { line: *line, ..Finding::warning(message).with_remedy(remedy) });
+            }
+        }
+        Ok(())
     }
 
     /// Whether an outside owner's share is registered as ours depends on what else is on file, so a person is told.

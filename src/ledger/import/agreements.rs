@@ -20,14 +20,44 @@ impl Session<'_> {
         Ok(agreements.map(|(id, agreement)| (agreement.number.to_uppercase(), (id, agreement))).collect())
     }
 
+    /// Stores a sheet's agreements, which may be none, and says where its works and the agreements miss each other.
     pub(super) fn store_agreement_drafts(
         &mut self,
         drafts: Vec<AgreementDraft>,
         report: &mut ImportedFile,
     ) -> Result<()> {
         if drafts.is_empty() {
-            return Ok(());
+            self.warn_of_writers_beside_their_agreements()?;
+        } else {
+            self.store_rows(drafts, report)?;
         }
+        for (work, writer, publisher) in self.db.overridden_publishers(self.owner.tick)? {
+            let message =
+                format!("{publisher} is named as {writer}'s publisher, but the writer's agreements come first");
+            let remedy = "add the writer's agreement with that publisher, or take the name out";
+            self.findings.push(Finding::warning(message).with_remedy(remedy).of_work(work));
+        }
+        Ok(())
+    }
+
+    /// A writer whom an agreement spells in another way would be claimed on the usual terms.
+    fn warn_of_writers_beside_their_agreements(&mut self) -> Result<()> {
+        self.flush_parties()?;
+        for (number, name_key) in self.db.agreements_without_works()? {
+            for word in name_key.split(' ') {
+                if let Some(writer) = self.db.unsigned_writer_surnamed(word, self.owner.tick)? {
+                    let message = format!("agreement {number} concerns no work, and its writer may be {writer}");
+                    self.findings.push(Finding::warning(message).with_remedy("if they are one, use `party merge`"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn store_rows(&mut self, mut drafts: Vec<AgreementDraft>, report: &mut ImportedFile) -> Result<()> {
+        // A row that gives only an IPI may rely on another for the name.
+        drafts
+            .sort_by_key(|draft| draft.agreement.assignor.name.is_empty() || draft.agreement.acquirer.name.is_empty());
         self.prefetch(drafts.iter().flat_map(|draft| [&draft.agreement.assignor, &draft.agreement.acquirer]))?;
         let (known, first_new_party) = (self.agreements_by_number()?, self.db.unused_id(Entity::Party)?);
         let mut entries = Vec::new();

@@ -138,3 +138,14 @@ fn ownership_that_differs_by_country_is_held_for_2_x_with_the_way_out() -> Resul
     assert!(desk.exits(3, "export --to 052 --out out")?.out.contains("enter its deal as sub-publishing"));
     desk.ok("export --to 080 --out out").map(drop)
 }
+
+#[test]
+fn a_writer_with_another_publisher_at_home_is_claimed_elsewhere() -> Result {
+    let deals =
+        ["original; Quill; Quill Music; US; 50,100,100", "original; Quill; Harbor Songs; World -US; 50,100,100"];
+    let desk = ledger(&QUILL, &deals)?;
+    assert_eq!(collectors(&desk, "GB")?, ["Harbor Songs,1,5000,10000,10000", "Quill,1,5000,0,0"]);
+    desk.ok("export --to 080 --out out")?;
+    assert!(!desk.lines("out")?.iter().any(|line| line.starts_with("OPT")));
+    Ok(())
+}

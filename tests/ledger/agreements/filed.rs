@@ -78,3 +78,42 @@ fn works_are_handed_over_only_once_the_agreements_give_their_claim() -> Result {
     assert_eq!(desk.rows(COLLECTION)?, filed);
     desk.ok("verify").map(drop)
 }
+
+/// A new ledger that has the 2.1 file of a work by these writers, each as `name,share,controlled,publisher`.
+fn moved_in(writers: &[&str]) -> Result<Desk> {
+    let (source, desk) = (Desk::harbor()?, Desk::harbor()?);
+    let rows: String = writers.iter().map(|writer| format!("W1,Song,052,{writer}\n")).collect();
+    let heading = "work_number,title,writer_society,writer_last_name,writer_share,controlled,publisher_name";
+    source.write("works.csv", format!("{heading}\n{rows}"))?;
+    source.ok("import works.csv")?;
+    source.ok("recipient add 079 --cwr 2.1")?;
+    export(&source, "a")?;
+    desk.ok(&format!("import '{}/a'", source.folder.display())).map(|_| desk)
+}
+
+#[test]
+fn handing_over_keeps_the_splits_of_the_file() -> Result {
+    for (writers, shares) in [
+        (["Quill,50,yes,", "Vale,25,no,Vale Music", "Renn,25,no,"], ["50", "25", "25"]),
+        (["Quill,33.33,yes,", "Vale,33.33,yes,", "Renn,33.34,no,"], ["33.33", "33.33", "33.34"]),
+        (["Quill,1/3,yes,", "Vale,1/3,yes,", "Renn,1/3,no,"], ["33.33"; 3]),
+    ] {
+        let desk = moved_in(&writers)?;
+        desk.ok("work hand-over --all")?;
+        let stored: Vec<f64> =
+            desk.rows("SELECT share FROM v_writers")?.iter().filter_map(|it| it.parse().ok()).collect();
+        for (stored, entered) in stored.iter().zip(shares) {
+            assert!((stored - entered.parse::<f64>()?).abs() < 0.015, "{writers:?}: {stored}");
+        }
+        assert_eq!((stored.len(), export(&desk, "b")?.len()), (3, 0), "{writers:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn handing_over_drops_no_co_publisher_unasked() -> Result {
+    let desk = moved_in(&["Quill,50,yes,", "Vale,25,no,Vale Music", "Renn,25,no,Renn Music"])?;
+    assert!(desk.exits(3, "work hand-over --all")?.err.contains("another share"));
+    assert!(desk.ok("work hand-over --all --accept-changes")?.contains("1 with other shares"));
+    Ok(())
+}

@@ -110,3 +110,32 @@ fn a_sheet_of_deals_is_questioned_where_it_may_not_be_meant() -> Result {
     assert_eq!(collectors(&desk, "US")?, ["Harbor Songs,1,5000,10000,10000", "Quill,1,5000,0,0"]);
     Ok(())
 }
+
+#[test]
+fn a_deal_that_gives_nothing_is_pointed_out() -> Result {
+    let deals =
+        ["original; Quill; Quill Music; World; 50,100,0", "administration; Quill Music; Harbor Songs; US; 100,100,0"];
+    let desk = ledger(&[("Quill", "100")], &deals)?;
+    let add = |assignor: &str, acquirer: &str, country: &str| {
+        let parties = format!("--assignor '{assignor}' --acquirer '{acquirer}'");
+        desk.exits(0, &format!("agreement add --type sub-publishing {parties} --territories {country}"))
+    };
+    assert!(add("Harbor Songs", "Thames Editions", "GB")?.err.contains("gives Thames Editions nothing"));
+    assert!(!add("Quill Music", "Ediciones Faro", "ES")?.err.contains("nothing"));
+    Ok(())
+}
+
+#[test]
+fn works_that_miss_an_earlier_sheet_of_deals_are_pointed_out() -> Result {
+    let desk = crate::support::Desk::harbor()?;
+    let deals = "type,assignor,assignor_ipi,acquirer\nadministration,,00700000731,Harbor Songs\n\
+        co-publishing,Quill Music,00700000731,Harbor Songs\noriginal,QUILL MARA,,Harbor Songs\noriginal,Ivo Renn,,Harbor Songs\n";
+    desk.write("deals.csv", deals)?;
+    desk.ok("import deals.csv")?;
+    let heading = "title,writer_first_name,writer_last_name,writer_share,publisher_name";
+    desk.write("works.csv", format!("{heading}\nAngel,Mara,Quill,100,\nTide,Ivo,Renn,100,Quill Music\n"))?;
+    let warnings = desk.exits(0, "import works.csv")?.err;
+    assert!(warnings.contains("its writer may be Mara Quill"), "{warnings}");
+    assert!(warnings.contains("Quill Music is named as Renn's publisher"), "{warnings}");
+    Ok(())
+}
