@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use super::audience::Form;
 use super::{Ledger, Outcome, Session, snapshot};
 use crate::error::{Error, Result};
-use crate::model::{FolderLayout, Recipient, Version};
+use crate::model::{FolderLayout, Recipient, SenderCode, Version};
 use crate::store::{Entity, Id, StoredRecipient};
 
 /// Settings by name, as JSON.
@@ -109,12 +109,29 @@ impl Session<'_> {
         Ok(id)
     }
 
+    fn recipient_filed_as(&self, name: &str) -> Option<Id> {
+        let has_file_code = |it: &&StoredRecipient| it.settings.file_code.is_some_and(|code| code.as_str() == name);
+        self.known_recipient(name).or_else(|| self.recipients.iter().find(has_file_code)).map(|known| known.id)
+    }
+
+    /// The recipient whose code is in an old file's name. A code that two societies use is not guessed at.
+    pub fn recipient_in_file_name(&mut self, code: SenderCode, version: Option<Version>) -> Result<Id> {
+        if version != Some(Version::V3_0)
+            && self.recipient_filed_as(code.as_str()).is_none()
+            && let Some(other) = Recipient::profile_filing_as(code)
+        {
+            let own = Recipient::from_profile(code.as_str());
+            let message = format!("a file named for {code} may have gone to {} or to {}", other.label(), own.label());
+            let hint = format!("add that recipient first, or say --sent-to {} or --sent-to {code}", other.code);
+            return Err(Error::refused(message).with_hint(hint));
+        }
+        self.recipient_of_old_file(code.as_str(), version)
+    }
+
     /// The recipient that an old file names, added with that file's version if the ledger lacks it.
     pub fn recipient_of_old_file(&mut self, name: &str, version: Option<Version>) -> Result<Id> {
-        let by_file_code =
-            self.recipients.iter().find(|stored| stored.settings.file_code.is_some_and(|code| code.as_str() == name));
-        if let Some(known) = self.known_recipient(name).or(by_file_code) {
-            return Ok(known.id);
+        if let Some(known) = self.recipient_filed_as(name) {
+            return Ok(known);
         }
         let recipient = Recipient { cwr: version, ..Recipient::from_profile(&Recipient::code_of(name)?) };
         self.warn(format_args!("{} was added as a recipient, with the file's version of CWR", recipient.label()));

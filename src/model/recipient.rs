@@ -119,14 +119,25 @@ impl Recipient {
             _ if name.eq_ignore_ascii_case("ISWC") => Ok("315".to_owned()),
             (Ok(society), _) => Ok(society.to_string()),
             (_, Ok(code)) if name.contains(char::is_alphabetic) => Ok(code.to_string()),
+            (Err(why), _) if name.starts_with(char::is_alphabetic) => Err(Invalid(format!(
+                "{why}, and any other recipient needs a code of 2 to 4 letters or digits, such as LBL"
+            ))),
             (Err(why), _) => Err(why),
         }
     }
 
+    fn profiles() -> Vec<Self> {
+        serde_json::from_str(include_str!("../../data/profiles.json")).unwrap_or_default()
+    }
+
+    /// The built-in profile whose files are named with another society's code, which is this one.
+    pub fn profile_filing_as(code: SenderCode) -> Option<Self> {
+        Self::profiles().into_iter().find(|profile| profile.file_code == Some(code))
+    }
+
     /// A recipient with the settings of its built-in profile, if it has one.
     pub fn from_profile(code: &str) -> Self {
-        let profiles: Vec<Self> = serde_json::from_str(include_str!("../../data/profiles.json")).unwrap_or_default();
-        profiles.into_iter().find(|profile| profile.code == code).unwrap_or_else(|| {
+        Self::profiles().into_iter().find(|profile| profile.code == code).unwrap_or_else(|| {
             let plain = Self { code: code.to_owned(), ..Self::default() };
             let name =
                 if code == Self::SEVERAL { "Several" } else { plain.society().map_or(code, |society| society.name()) };

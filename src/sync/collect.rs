@@ -70,6 +70,9 @@ impl Visit<'_> {
     fn fetch_all(&mut self, fetched: &Fetched) -> Result<Vec<String>> {
         let folder = folders(&self.recipient.settings).1;
         let listing = self.server()?.list(folder)?;
+        if self.is_inbox() {
+            self.warn_of_subfolders(folder)?;
+        }
         let names: HashSet<&str> = listing.iter().map(|entry| entry.name.as_str()).collect();
         let files = match self.has_markers() {
             true => self.marked(candidates(&listing), &names)?,
@@ -94,11 +97,26 @@ impl Visit<'_> {
         Ok(failures)
     }
 
-    /// The files that have their delivery marker. One that has long been without is reported.
+    fn warn_of_subfolders(&mut self, folder: &str) -> Result<()> {
+        let mut names = self.server()?.subfolders(folder)?;
+        names.retain(|name| !name.starts_with('.') && !is_litter(name));
+        names.sort();
+        for name in names {
+            self.report.warn(format!("the folder {name} is not read: move its files up into the inbox, or zip it"));
+        }
+        Ok(())
+    }
+
+    /// The files that have their delivery marker. The others are counted, and one that has long been without is named.
     fn marked<'e>(&mut self, files: Vec<&'e Entry>, names: &HashSet<&str>) -> Result<Vec<&'e Entry>> {
         let has = |entry: &Entry, kind| names.contains(marker(&entry.name, kind).as_str());
         let (marked, others): (Vec<_>, Vec<_>) = files.into_iter().partition(|entry| has(entry, "delivery"));
-        for entry in others.into_iter().filter(|entry| entry.age() > MARKER_PATIENCE && !has(entry, "pickup")) {
+        let unmarked = others.into_iter().filter(|entry| !has(entry, "pickup"));
+        let (overdue, recent): (Vec<_>, Vec<_>) = unmarked.partition(|entry| entry.age() > MARKER_PATIENCE);
+        if !recent.is_empty() {
+            self.report.warn(format!("waiting for the delivery marker of {}", count(recent.len(), "file")));
+        }
+        for entry in overdue {
             let warning = format!(
                 "{} is not collected, since it has no delivery marker: ask the recipient, or use the plain layout",
                 entry.name

@@ -50,6 +50,12 @@ impl Visit<'_> {
             if self.awaits_approval(&name, state) {
                 break;
             }
+            let folder = folders(&self.recipient.settings).0;
+            if self.report.delivered.is_empty()
+                && let Err(error) = self.server().and_then(|server| server.list(folder))
+            {
+                return self.fail(None, &format!("{name} would not be delivered"), &error);
+            }
             self.report.delivered.push(name);
         }
         Ok(())

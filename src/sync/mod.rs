@@ -14,7 +14,7 @@ pub use watch::{stop_on_signal, watch};
 use crate::error::{Error, Result};
 use crate::ledger::{Destination, ExportKind, ExportOptions, FileState, Job, Ledger, StoredRecipient};
 use crate::model::text::count;
-use crate::model::{FolderLayout, Recipient};
+use crate::model::{Address, FolderLayout, Recipient, Scheme};
 
 /// What one run did, or would do, for one recipient.
 #[derive(Debug, Default, Serialize)]
@@ -84,7 +84,10 @@ impl Visit<'_> {
         self.connection = None;
         let cause = with_remedy(error);
         self.report.problem(format!("{what}: {cause}"));
-        if self.dry_run { Ok(()) } else { self.ledger.record_failure(self.recipient.id, job, &cause, true) }
+        // Waiting spares a server. Trying a folder again costs nothing.
+        let url = self.recipient.settings.url.as_deref().unwrap_or("");
+        let is_local = Address::parse(url).is_ok_and(|address| address.scheme == Scheme::File);
+        if self.dry_run { Ok(()) } else { self.ledger.record_failure(self.recipient.id, job, &cause, !is_local) }
     }
 
     /// Queues what is due, and gives the new files. If that fails, the files that wait already still go.

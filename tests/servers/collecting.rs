@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::daemon::{self, Daemon};
 use crate::society::{self, HEADINGS, backdate, marker, row, sent_names, states, states_of_sent_files, with_prs};
 use crate::support::{Desk, Result};
 
@@ -113,6 +114,7 @@ fn an_inboxs_warnings_are_shown_and_listed() -> Result {
 #[test]
 fn an_inbox_gives_a_new_sheet_half_a_minute_to_be_finished() -> Result {
     let desk = with_inbox()?;
+    ["server/incoming", "server/outgoing"].iter().try_for_each(|name| fs::remove_dir(desk.folder.join(name)))?;
     drop_sheet(&desk, "slow.csv", "Low Tide", 0)?;
     let mut command = desk.command("sync --log text");
     let mut sync = command.stdout(std::process::Stdio::null()).stderr(std::process::Stdio::piped()).spawn()?;
@@ -123,5 +125,30 @@ fn an_inbox_gives_a_new_sheet_half_a_minute_to_be_finished() -> Result {
     let seconds: u32 = line.split_once("seconds=").ok_or(line.as_str())?.1.trim().parse()?;
     assert!(seconds > 10, "{line}");
     assert_eq!(titles(&desk)?, [""; 0]);
+    Ok(())
+}
+
+#[test]
+fn an_inbox_names_the_folders_that_it_does_not_read() -> Result {
+    for transport in ["file", "sftp", "ftp"].into_iter().filter(|it| *it == "file" || daemon::are_wanted()) {
+        let desk = society::desk()?;
+        let server = match transport {
+            "sftp" => Some(Daemon::sftp(&desk, "publickey")?),
+            "ftp" => Some(Daemon::ftp(&desk, "ftp")?),
+            _ => None,
+        };
+        let options = server.as_ref().map_or(society::by_folder(&desk), |server| server.options.clone());
+        desk.ok(&format!("recipient add LBL --layout inbox {options}"))?;
+        drop_sheet(&desk, "a.csv", "Low Tide", 300)?;
+        let said = desk.ok("sync --dry-run")?;
+        assert!(said.contains("the folder incoming is not read"), "{transport}: {said}");
+        assert_eq!(said.matches("is not read").count(), 2, "{transport}: {said}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_code_that_is_too_long_is_refused_with_the_limit() -> Result {
+    assert!(Desk::harbor()?.exits(1, "recipient add INBOX --layout inbox")?.err.contains("2 to 4 letters"));
     Ok(())
 }

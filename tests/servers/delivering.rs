@@ -108,7 +108,11 @@ fn a_file_in_doubt_goes_again_only_if_a_person_says_that_it_was_lost() -> Result
 
 #[test]
 fn a_failed_delivery_waits_longer_each_time_until_it_is_retried() -> Result {
-    let desk = with_prs("--cwr 3.0 --upload-folder later", 1)?;
+    let desk = with_prs("--cwr 3.0", 1)?;
+    let server = std::net::TcpListener::bind("127.0.0.1:0")?;
+    desk.ok(&format!("recipient edit PRS --url ftp://harbor@{}/", server.local_addr()?))?;
+    // The server hangs up on every caller.
+    std::thread::spawn(move || server.incoming().for_each(drop));
     let at = |minute: &str, line: &str| {
         finish(desk.command(line).env("CWR_LEDGER_NOW", format!("2090-03-01T09:{minute}:00Z"))).map(|it| it.out)
     };
@@ -118,11 +122,25 @@ fn a_failed_delivery_waits_longer_each_time_until_it_is_retried() -> Result {
         assert_eq!(waits()?, [expected], "at minute {minute}");
     }
     let job = desk.rows("SELECT id FROM jobs WHERE kind = 'deliver'")?.concat();
-    assert!(at("07", &format!("job show {job}"))?.matches("failed: cannot list the folder").count() == 3);
-    fs::create_dir(desk.folder.join("server/later"))?;
+    assert!(at("07", &format!("job show {job}"))?.matches("failed: 127.0.0.1").count() == 3);
+    desk.ok(&format!("recipient edit PRS {}", society::by_folder(&desk)))?;
     assert!(at("07", "sync")?.contains("waits until"));
     at("07", &format!("job retry {job}"))?;
     at("07", "sync")?;
+    assert_eq!(states_of_sent_files(&desk)?, ["delivered"]);
+    Ok(())
+}
+
+#[test]
+fn a_missing_folder_is_foreseen_and_used_as_soon_as_it_is_there() -> Result {
+    let desk = with_prs("--cwr 3.0 --upload-folder later", 1)?;
+    let plan = desk.exits(3, "sync --dry-run")?.out;
+    assert!(plan.contains("cannot list the folder") && !plan.contains("would deliver"), "{plan}");
+    for _ in 0..3 {
+        desk.exits(3, "sync")?;
+    }
+    fs::create_dir(desk.folder.join("server/later"))?;
+    desk.ok("sync")?;
     assert_eq!(states_of_sent_files(&desk)?, ["delivered"]);
     Ok(())
 }

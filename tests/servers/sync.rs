@@ -225,7 +225,7 @@ fn an_answer_is_left_alone_until_its_marker_is_there() -> Result {
     desk.ok("sync")?;
     desk.ok(&format!("answer '{}' --as PRS --out server/outgoing", society::delivered(&desk)?[0].display()))?;
     let theirs = desk.files("server/outgoing")?;
-    desk.ok("sync")?;
+    assert!(desk.ok("sync")?.contains(&format!("waiting for the delivery marker of {} file", theirs.len())));
     assert_eq!(states(&desk)?, ["sent,2"]);
     assert_eq!(desk.files("server/outgoing")?, theirs);
 

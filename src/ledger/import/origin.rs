@@ -129,7 +129,7 @@ impl Session<'_> {
             return Ok(Vec::new());
         };
         let recipient = match name.recipient {
-            Some(code) => Some(self.recipient_of_old_file(code.as_str(), Some(header.version))?),
+            Some(code) => Some(self.recipient_in_file_name(code, Some(header.version))?),
             None => self.known_recipient(Recipient::SEVERAL).map(|several| several.id),
         };
         if recipient.is_none() {
@@ -152,8 +152,12 @@ impl Session<'_> {
         }
         let name = standard_name(&input.name).filter(|_| file.imported && input.name != file.name);
         let by_name = name.as_ref().and_then(|name| name.recipient).filter(|_| options.sent_to.is_empty());
-        for code in options.sent_to.iter().map(String::as_str).chain(by_name.as_ref().map(|code| code.as_str())) {
-            let recipient = self.recipient_of_old_file(code, file.version)?;
+        let mut recipients =
+            Vec::from_iter(by_name.map(|code| self.recipient_in_file_name(code, file.version)).transpose()?);
+        for code in &options.sent_to {
+            recipients.push(self.recipient_of_old_file(code, file.version)?);
+        }
+        for recipient in recipients {
             if self.record_as_sent(file.id, recipient)? {
                 file.recipient_id = None;
                 report.sent_to.extend(self.recipient_by_id(Some(recipient)).map(|settings| settings.code.clone()));

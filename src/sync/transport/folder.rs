@@ -44,6 +44,13 @@ impl Transport for Folder {
         entries_in(&path).map_err(|error| unlisted(path.display(), error.into()))
     }
 
+    fn subfolders(&mut self, folder: &str) -> Result<Vec<String>> {
+        let path = self.0.join(folder);
+        let entries = std::fs::read_dir(&path).map_err(|error| unlisted(path.display(), error.into()))?;
+        let folders = entries.flatten().filter(|entry| entry.path().is_dir());
+        Ok(folders.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect())
+    }
+
     fn size(&mut self, folder: &str, name: &str) -> Result<Option<u64>> {
         let path = self.0.join(folder).join(name);
         Ok(details(&path).map_err(|error| Error::io("read", &path, error))?.map(|details| details.len()))

@@ -134,6 +134,18 @@ impl Transport for Ftp {
         Ok(entries)
     }
 
+    fn subfolders(&mut self, folder: &str) -> Result<Vec<String>> {
+        let (path, mut folders) = (join(&[&self.root, folder]), Vec::new());
+        for name in if_there(self.stream.nlst(Some(&path)))?.unwrap_or_default() {
+            let name = name.rsplit('/').next().unwrap_or("");
+            // A listing of names does not say which are folders, but only a folder can be entered.
+            if !name.contains(char::is_control) && self.stream.cwd(join(&[&path, name])).is_ok() {
+                folders.push(name.to_owned());
+            }
+        }
+        Ok(folders)
+    }
+
     fn size(&mut self, folder: &str, name: &str) -> Result<Option<u64>> {
         Ok(if_there(self.stream.size(join(&[&self.root, folder, name])))?.map(|size| size as u64))
     }

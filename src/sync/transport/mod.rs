@@ -36,6 +36,9 @@ pub trait Transport {
     /// The plain files in a folder. One that is missing is an error: it may be mistyped, or not mounted.
     fn list(&mut self, folder: &str) -> Result<Vec<Entry>>;
 
+    /// The names of the folders in a folder.
+    fn subfolders(&mut self, folder: &str) -> Result<Vec<String>>;
+
     /// A file's size, if it exists. Hidden files, which listings may leave out, count too.
     fn size(&mut self, folder: &str, name: &str) -> Result<Option<u64>>;
 

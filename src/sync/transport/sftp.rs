@@ -154,6 +154,12 @@ impl Transport for Sftp {
             .collect())
     }
 
+    fn subfolders(&mut self, folder: &str) -> Result<Vec<String>> {
+        let path = join(&[&self.root, folder]);
+        let entries = self.run(self.session.read_dir(&path)).map_err(|error| unlisted(&path, error))?;
+        Ok(entries.filter(|entry| entry.file_type().is_dir()).map(|entry| entry.file_name()).collect())
+    }
+
     fn size(&mut self, folder: &str, name: &str) -> Result<Option<u64>> {
         Ok(self.if_there(self.session.metadata(join(&[&self.root, folder, name])))?.map(|details| details.len()))
     }
