@@ -41,6 +41,8 @@ pub struct Matcher {
     unsaved: BTreeMap<Id, Option<String>>,
     /// The parties that the present file has described, so that it cannot contradict itself unnoticed.
     pub described: HashSet<Id>,
+    /// The parties that the present file has changed.
+    pub altered: HashMap<Id, PartyKind>,
     /// How the present file gives each party, if it is one of our own.
     pub filings: HashMap<Id, String>,
     /// The parties that our files have been found to give under two names.
@@ -273,6 +275,7 @@ impl Session<'_> {
             let after = snapshot::json(&stored.party);
             if before.as_ref() != Some(&after) {
                 let old = before.as_deref().map(snapshot::parse::<Party>).transpose()?;
+                self.matcher.altered.extend(old.as_ref().map(|old| (id, old.kind)));
                 if let Some(old) = old.filter(|old| !old.removed && !old.unknown && !old.has_name_of(&stored.party)) {
                     self.db.save_former_name(id, &old.name_key())?;
                     self.matcher.by_former_name.entry(old.name_key()).or_default().push(id);

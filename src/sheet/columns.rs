@@ -103,7 +103,8 @@ impl Layout {
             && !(has_writers && (self.has(Column::WriterShare) || is_mlc))
         {
             let missing = if has_writers { "writer_share" } else { "writer_last_name" };
-            return refuse(format!("there is no column {missing}"), "add it, or say with --map which column it is");
+            let remedy = "add it, or say with --map which column it is; only a sheet with work_number can do without";
+            return refuse(format!("there is no column {missing}"), remedy);
         }
         Ok(self)
     }

@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use super::columns::{Column, Layout};
+use super::titles::{is_same_title, title_identity};
 use crate::model::text::fold;
 use crate::model::{Contribution, Finding, Fraction, IswcSource, Party, PartyKind, Recording, Work};
 
@@ -22,6 +23,7 @@ pub struct WorkDraft {
 pub(super) struct WriterCells {
     pub line: u64,
     pub group: u32,
+    pub states_number: bool,
     pub states_role: bool,
     pub states_control: bool,
     /// How many later rows say the same again.
@@ -39,13 +41,21 @@ impl WorkDraft {
         match work.number {
             Some(number) => number.key().hash(&mut hasher),
             None => {
-                (fold(&work.title), work.iswc, work.duration).hash(&mut hasher);
+                (title_identity(&work.title), work.iswc, work.duration).hash(&mut hasher);
                 for Contribution { writer, share, controlled, .. } in &work.writers {
                     (writer.name_key(), writer.number, writer.ipi, share, controlled).hash(&mut hasher);
                 }
             }
         }
         hasher.finish()
+    }
+
+    pub fn gives_writer_number(&self, writer: usize) -> bool {
+        self.cells[writer].states_number
+    }
+
+    pub fn states_control(&self, writer: usize) -> bool {
+        self.cells[writer].states_control
     }
 
     /// Puts a finding at the work's first row.
@@ -93,7 +103,7 @@ impl WorkDraft {
         // A title from a CWR file is in capitals, and has a type that the sheet may not give.
         for known in &mut work.titles {
             if !new.titles.iter().any(|title| title.title == known.title)
-                && let Some(title) = new.titles.iter().find(|title| fold(&title.title) == fold(&known.title))
+                && let Some(title) = new.titles.iter().find(|title| is_same_title(&title.title, &known.title))
             {
                 known.title.clone_from(&title.title);
             }

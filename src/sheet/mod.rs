@@ -12,6 +12,7 @@ mod reading;
 mod survey;
 mod table;
 mod template;
+mod titles;
 mod values;
 mod workbook;
 mod works;
@@ -28,6 +29,7 @@ use grid::Grid;
 pub use numbers::read_numbers;
 pub use table::{Cell, Format, TableWriter};
 pub use template::template;
+pub use titles::{is_same_spelling, is_same_title};
 pub use values::parse_yes_no;
 
 use crate::error::{Error, Result};

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::columns::{Column, Layout, Row};
 use super::draft::{WorkDraft, is_same_recording};
+use super::titles::{is_same_spelling, is_same_title};
 use super::values::{self, Written};
 use super::{DurationUnit, ShareScale, writers};
 use crate::model::code::TitleType;
-use crate::model::text::fold;
 use crate::model::{
     CrossReference, Finding, Invalid, Performer, Production, Recording, SourceKind, SourceWork, Title, Work, WorkNumber,
 };
@@ -34,7 +34,7 @@ pub fn read(
     let title = |cell: &str| Ok(Some(cell.to_owned()));
     let mut work = Work {
         number: agreed(rows, Column::WorkNumber, findings, number, |a, b| a.key() == b.key()),
-        title: agreed(rows, Column::Title, findings, title, |a, b| fold(a) == fold(b)).unwrap_or_default(),
+        title: agreed(rows, Column::Title, findings, title, |a, b| is_same_title(a, b)).unwrap_or_default(),
         iswc: agreed(rows, Column::Iswc, findings, values::identifier, PartialEq::eq),
         language: agreed(rows, Column::Language, findings, values::language, PartialEq::eq),
         duration: agreed(rows, Column::Duration, findings, duration, PartialEq::eq),
@@ -45,6 +45,9 @@ pub fn read(
         findings.push(fault.with_remedy("enter it on the work's first row"));
     }
     findings.extend(doubt_about_title(&rows[0], &work.title));
+    if work.number.is_none() {
+        findings.extend(doubt_about_spelling(rows, &work.title));
+    }
     rows.iter().for_each(|row| details(row, &mut work, findings));
     let cells;
     (work.writers, cells) = writers::read(rows, conventions, findings);
@@ -63,6 +66,14 @@ fn doubt_about_title(row: &Row, title: &str) -> Option<Finding> {
     }
     let why = format!("the title '{title}' may be what the spreadsheet program made of another");
     Some(row.warning(Column::Title, 0, why).with_remedy("if so, format the column as text, and type the title again"))
+}
+
+/// `Schon` and `Schön` may be one work typed twice, or two works.
+fn doubt_about_spelling(rows: &[Row], title: &str) -> Option<Finding> {
+    let mut titles = rows.iter().filter_map(|row| Some((row, row.get(Column::Title, 0)?)));
+    let (row, other) = titles.find(|(_, other)| !is_same_spelling(title, other))?;
+    let why = format!("'{other}' was taken for the same work as '{title}' in row {}", rows[0].line);
+    Some(row.warning(Column::Title, 0, why).with_remedy("if they are two, give each a work_number"))
 }
 
 /// The MLC's sheet gives what publishers collect, not what writers wrote. Less than all means that others have shares.

@@ -7,10 +7,10 @@ use super::columns::{Column, Layout, Row};
 use super::grid::Grid;
 use super::headings::WRITER_NAMES;
 use super::reading::Conventions;
+use super::titles::title_identity;
 use super::values::{self, Written};
 use super::{DurationUnit, Options, ShareScale};
 use crate::error::Result;
-use crate::model::text::fold;
 use crate::model::{Finding, Share};
 
 /// Tells which work a row belongs to: by its number, or else its title, or else the row above.
@@ -27,7 +27,7 @@ impl Keys {
         let key = match row.get(Column::WorkNumber, 0) {
             Some(number) => format!("#{}", number.to_uppercase()),
             None if (title.is_empty() || title == self.title) && !self.key.is_empty() => return false,
-            None => format!("={}", fold(title)),
+            None => format!("={}", title_identity(title)),
         };
         let is_new = key != self.key;
         if is_new || !title.is_empty() {

@@ -97,14 +97,29 @@ impl Gatherer<'_> {
             is_repeat
         });
         for (place, rows) in works.iter().enumerate() {
-            if place > 0 && self.writer_groups == [0] && works[place - 1][0].line + 1 == rows[0].line {
-                let why = "this row has the title of the row above, but was taken for another work";
-                let remedy = "if they are one, correct the shares; if they are two, give each a work_number";
+            if let Some(why) = works[..place].last().and_then(|earlier| self.doubt_about_namesake(earlier, rows)) {
+                let remedy = "if they are one, correct the names or shares; if they are two, give each a work_number";
                 (self.each)(Item::Warning(Finding::warning(why).at_line(rows[0].line).with_remedy(remedy)))?;
             }
             self.emit_work(rows)?;
         }
         Ok(())
+    }
+
+    /// Why rows that were taken for another work of the same title may belong to the one before.
+    fn doubt_about_namesake(&self, earlier: &[Row], rows: &[Row]) -> Option<String> {
+        if self.writer_groups == [0] && earlier.last()?.line + 1 == rows[0].line {
+            return Some("this row has the title of the row above, but was taken for another work".to_owned());
+        }
+        let is_alike =
+            !differ(&earlier[0], &rows[0], Column::Iswc) && self.last_names(earlier) == self.last_names(rows);
+        let line = earlier[0].line;
+        is_alike.then(|| format!("this work has the title and last names of row {line}, but was taken for another"))
+    }
+
+    fn last_names(&self, rows: &[Row]) -> BTreeSet<String> {
+        let writers = self.writers(rows).into_iter();
+        writers.filter_map(|[_, whole, last, ..]| last.or_else(|| whole?.rsplit(' ').next())).map(fold).collect()
     }
 
     fn emit_work(&mut self, rows: &[Row]) -> Result<()> {

@@ -125,6 +125,7 @@ fn entry<'a>(row: &'a Row<'a>, group: u32, conventions: &Conventions, faults: &m
         cells: WriterCells {
             line: row.line,
             group,
+            states_number: row.get(Column::WriterNumber, group).is_some(),
             states_role: role.is_some(),
             states_control: controlled.is_some(),
             repeats: 0,

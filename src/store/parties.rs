@@ -183,6 +183,14 @@ impl Db {
         self.first(sql, (party, party, party))
     }
 
+    /// Those of these writers who have works, and are controlled in none of them.
+    pub fn writers_never_controlled(&mut self, writers: &[Id]) -> Result<Vec<Id>> {
+        let sql = "SELECT p.id FROM parties p WHERE p.id IN (?)
+            AND (SELECT 1 FROM contributions c WHERE c.writer_id = p.id AND c.controlled = 1 LIMIT 1) IS NULL
+            AND (SELECT 1 FROM contributions c WHERE c.writer_id = p.id LIMIT 1) IS NOT NULL";
+        self.rows_for(sql, writers)
+    }
+
     /// The works in which any of these parties appears, in order.
     pub fn works_of_parties(&mut self, parties: &[Id]) -> Result<Vec<Id>> {
         let parties = list(parties);

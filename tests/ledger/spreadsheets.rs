@@ -1,6 +1,7 @@
 //! Spreadsheets as people save them.
 
 mod cells;
+mod likenesses;
 mod matching;
 mod workbooks;
 

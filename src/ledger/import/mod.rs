@@ -175,6 +175,7 @@ impl Session<'_> {
 
     fn import_file(&mut self, input: &Input, options: &ImportOptions, report: &mut ImportedFile) -> Result<()> {
         self.matcher.described.clear();
+        self.matcher.altered.clear();
         let format = input
             .format
             .as_ref()

@@ -1,11 +1,12 @@
 //! Imports spreadsheets of works and of agreements. An import adds and updates; it never removes.
 
 pub(super) mod recognise;
+mod writers;
 
-use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::collections::HashSet;
 
-use recognise::{Candidates, Choice, Seen, share_a_writer};
+use recognise::{Candidate, Candidates, Choice, Seen, share_a_writer};
+use writers::{are_entered_alike, doubtful_replacement};
 
 use super::input::Input;
 use super::{ImportOptions, ImportedFile};
@@ -14,11 +15,10 @@ use crate::ledger::Session;
 use crate::ledger::catalogue::Saving;
 use crate::ledger::hand_over::entered_form;
 use crate::ledger::matcher::Source;
-use crate::model::text::fold;
-use crate::model::{Contribution, Finding, Party, Severity, Work};
+use crate::model::{Contribution, Finding, PartyKind, Severity, Work};
 use crate::parallel::{self, Batcher};
-use crate::sheet::{self, Item, WorkDraft};
-use crate::store::{FileKind, StoredFile};
+use crate::sheet::{self, Item, WorkDraft, is_same_title};
+use crate::store::{Entity, FileKind, StoredFile};
 
 impl Session<'_> {
     pub(super) fn import_sheet(
@@ -46,6 +46,7 @@ impl Session<'_> {
             })?;
             send(batch.rest())
         };
+        let first_new_party = self.db.unused_id(Entity::Party)?;
         let (mut agreements, mut seen) = (Vec::new(), Seen::before(self)?);
         parallel::pipeline(read, |items| {
             let mut drafts = Vec::new();
@@ -65,13 +66,17 @@ impl Session<'_> {
             self.store_drafts(drafts, options, &mut seen, report)
         })?;
         self.store_agreement_drafts(agreements, report)?;
+        self.flush_parties()?;
+        for (_, kind) in self.matcher.altered.iter().filter(|(id, _)| **id < first_new_party) {
+            report.count(if *kind == PartyKind::Writer { "writers changed" } else { "publishers changed" }, 1);
+        }
         self.findings.kept.sort_by_key(|finding| finding.line);
         Ok(())
     }
 
     fn store_drafts(
         &mut self,
-        drafts: Vec<WorkDraft>,
+        mut drafts: Vec<WorkDraft>,
         options: &ImportOptions,
         seen: &mut Seen,
         report: &mut ImportedFile,
@@ -81,14 +86,17 @@ impl Session<'_> {
         let mut numbers = drafts.iter().filter_map(|draft| draft.work.number);
         numbers.try_for_each(|number| self.reserve_number(number.as_str(), true))?;
         let mut candidates = Candidates::load(self, &drafts, seen)?;
-        let (mut savings, mut identities) = (Vec::new(), Vec::new());
-        for mut draft in drafts {
+        let (mut savings, mut identities, mut assumed) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, draft) in drafts.iter_mut().enumerate() {
             let (identity, checkpoint) = (draft.work.number.is_none().then(|| draft.identity()), self.checkpoint());
-            match self.saving_of_draft(&mut draft, identity, &mut candidates, options, report)? {
+            match self.saving_of_draft(draft, identity, &mut candidates, options, report)? {
                 Ok(saving) => {
-                    self.note_saving(&draft, &saving, report);
+                    self.note_saving(draft, &saving, report);
+                    if seen.has_older_works() {
+                        self.note_assumed_control((place, draft), &saving, &mut assumed);
+                    }
                     if let Some(old) =
-                        saving.before.as_ref().filter(|it| fold(&it.work.title) != fold(&saving.work.title))
+                        saving.before.as_ref().filter(|it| !is_same_title(&it.work.title, &saving.work.title))
                     {
                         self.db.save_former_title(old.id, &old.work.title)?;
                     }
@@ -102,6 +110,7 @@ impl Session<'_> {
                 }
             }
         }
+        self.warn_of_assumed_control(&drafts, &assumed)?;
         let saved = self.save_works(savings)?;
         report.count_works(&saved);
         saved.iter().zip(identities).for_each(|((id, _), identity)| seen.add(*id, identity));
@@ -118,8 +127,7 @@ impl Session<'_> {
         report: &mut ImportedFile,
     ) -> Result<Result<Saving, Vec<Finding>>> {
         let possible = candidates.of(&draft.work, identity);
-        let familiar: Vec<_> = possible.iter().flat_map(|it| it.stored.work.parties()).collect();
-        let doubts = self.resolve_draft(draft, &familiar)?;
+        let doubts = self.resolve_draft(draft, &possible)?;
         if !doubts.is_empty() {
             return Ok(Err(doubts));
         }
@@ -127,20 +135,28 @@ impl Session<'_> {
             let work = self.merge(draft, &choice, options, report)?;
             match candidates.iswc_clash(&work, choice.known) {
                 Some(clash) => Err(draft.place_at_iswc(clash)),
-                None => Ok((work, choice.known.map(|stored| stored.id))),
+                None => Ok((work, choice.known)),
             }
         });
-        let (mut work, id) = match merged {
+        let (mut work, known) = match merged {
             Ok(merged) => merged,
             Err(fault) => return Ok(Err(vec![draft.place(fault)])),
         };
+        if let Some(fault) = known.and_then(|old| doubtful_replacement(draft, &work.writers, &old.work.writers)) {
+            return Ok(Err(vec![fault]));
+        }
+        let id = known.map(|stored| stored.id);
         work.number = Some(work.number.map_or_else(|| self.next_work_number(), Ok)?);
         let before = candidates.take(id, &work);
         Ok(Ok(self.by_person(before, work)))
     }
 
     /// Puts the ledger's parties in place of the sheet's, and gives every doubt.
-    fn resolve_draft(&mut self, draft: &mut WorkDraft, familiar: &[&Arc<Party>]) -> Result<Vec<Finding>> {
+    fn resolve_draft(&mut self, draft: &mut WorkDraft, possible: &[Candidate]) -> Result<Vec<Finding>> {
+        let familiar: &Vec<_> = &possible.iter().flat_map(|it| it.stored.work.parties()).collect();
+        if let Some(likely) = possible.iter().find(|it| it.is_likely(&draft.work)) {
+            self.follow_added_first_names(&mut draft.work.writers, &likely.stored.work.writers);
+        }
         let (mut writers, mut doubts) = (std::mem::take(&mut draft.work.writers), Vec::new());
         for (place, Contribution { writer, publisher, .. }) in writers.iter_mut().enumerate() {
             for mention in std::iter::once(writer).chain(publisher) {
@@ -172,7 +188,9 @@ impl Session<'_> {
     ) -> Result<Work, Finding> {
         let blank = Work { number: draft.work.number, ..Work::default() };
         let old = choice.known.map_or(&blank, |stored| &stored.work);
-        let mut warn = |finding: Finding| self.findings.push(draft.place(finding.of_work(old.number_text())));
+        let mut warn = |finding: Finding| {
+            self.findings.push(draft.place(Finding { work: old.number.map(|it| it.to_string()), ..finding }))
+        };
         choice.remark.iter().cloned().for_each(&mut warn);
         let mut work = Work { removed: false, ..old.clone() };
         draft.apply_details(&mut work);
@@ -187,7 +205,8 @@ impl Session<'_> {
         if choice.known.is_none() {
             return Ok(Work { writers, ..work });
         }
-        let (is_retitled, has_same_writers) = (fold(&work.title) != fold(&old.title), are_entered_alike(&writers, old));
+        let (is_retitled, has_same_writers) =
+            (!is_same_title(&work.title, &old.title), are_entered_alike(&writers, old));
         if choice.is_repeat && (is_retitled || !has_same_writers) && !old.writers.is_empty() {
             let message =
                 format!("earlier rows give this number to '{}', with another title or other writers", old.title);
@@ -232,19 +251,4 @@ impl Session<'_> {
         }
         report.outside_publishers.note(work, |finding| draft.place(finding).in_file(&report.name));
     }
-}
-
-/// Whether a sheet's writers say nothing new about a work's. A work from a CWR file has its publishers in its chains.
-fn are_entered_alike(writers: &[Contribution], work: &Work) -> bool {
-    let entered = |writers: &[Contribution]| {
-        let mut entries = HashMap::<_, usize>::new();
-        for it in writers {
-            let publisher = it.publisher.as_ref().map(|publisher| publisher.key());
-            let publisher = publisher.filter(|key| !work.links().any(|link| link.publisher.key() == *key));
-            let shares = (it.share, it.mr_share, it.sr_share);
-            *entries.entry((it.writer.key(), it.role, shares, it.controlled, publisher)).or_default() += 1;
-        }
-        entries
-    };
-    entered(writers) == entered(&work.writers)
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::{Source, is_given, is_plainly};
 use crate::error::Result;
 use crate::ledger::Session;
-use crate::model::{Finding, Party, PartyNumber, are_spelt_alike, bare_digits};
+use crate::model::text::fold;
+use crate::model::{Contribution, Finding, Party, PartyNumber, are_spelt_alike, bare_digits};
 use crate::store::StoredParty;
 
 pub enum Found {
@@ -245,6 +246,20 @@ impl Session<'_> {
             stored = next.clone();
         }
         Ok(stored)
+    }
+
+    /// A work's own writer who has only a last name is the one new writer of that name, with the first name added.
+    pub fn follow_added_first_names(&self, writers: &mut [Contribution], own: &[Contribution]) {
+        for bare in own.iter().map(|it| &it.writer).filter(|it| it.first_name.is_none() && !it.name.is_empty()) {
+            let mut bearers =
+                writers.iter_mut().map(|it| &mut it.writer).filter(|it| fold(&it.name) == fold(&bare.name));
+            let (Some(mention), None) = (bearers.next(), bearers.next()) else { continue };
+            let mut others = self.holders_of_ipi(mention).into_iter().chain(self.namesakes(mention));
+            let is_another = others.any(|stored| stored.party.key() != bare.key());
+            if mention.number.is_none() && bare.is_short_for(mention) && ipis_agree(mention, bare) && !is_another {
+                Arc::make_mut(mention).number = bare.number;
+            }
+        }
     }
 
     /// A work's own party under the same name but with an IPI that nobody has is that party, corrected.

@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::ledger::Session;
 use crate::ledger::matcher::is_given;
 use crate::model::text::fold;
-use crate::model::{Contribution, Finding, Iswc, Party, Work, WorkNumber, bare_digits};
-use crate::sheet::WorkDraft;
+use crate::model::{Contribution, Finding, Fraction, Iswc, Party, Share, Work, WorkNumber, bare_digits};
+use crate::sheet::{WorkDraft, is_same_spelling, is_same_title};
 use crate::store::{Id, StoredWork};
 
 /// What the sheet's earlier rows have been taken for.
@@ -31,6 +31,10 @@ impl Seen {
         })
     }
 
+    pub fn has_older_works(&self) -> bool {
+        self.last_work > 0
+    }
+
     pub fn add(&mut self, work: Id, identity: Option<u64>) {
         self.works.insert(work);
         self.by_identity.extend(identity.map(|identity| (identity, work)));
@@ -52,6 +56,17 @@ enum Clue {
 pub struct Candidate<'a> {
     pub stored: &'a StoredWork,
     clue: Clue,
+}
+
+impl Candidate<'_> {
+    /// Whether only its writers could show that this is not the sheet's work.
+    pub fn is_likely(&self, work: &Work) -> bool {
+        let known = &self.stored.work;
+        match work.number {
+            Some(_) => self.clue == Clue::Number,
+            None => !known.removed && is_same_title(&known.title, &work.title) && !have_two_iswcs(known, work),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -160,7 +175,7 @@ impl<'a> Candidates<'a> {
         }
         for Candidate { stored, clue } in possible.iter().filter(|it| !it.stored.work.removed) {
             let (known, other) = (&stored.work, stored.work.number_text());
-            let has_title = *clue == Clue::FormerTitle || fold(&known.title) == fold(&work.title);
+            let has_title = *clue == Clue::FormerTitle || is_same_title(&known.title, &work.title);
             if *clue == Clue::Digits && has_title {
                 let remark =
                     Finding::warning(format_args!("the number '{number}' was taken for this work's, by its title"));
@@ -207,7 +222,7 @@ enum Fit {
 
 fn fit(work: &Work, Candidate { stored, clue }: &Candidate) -> Option<Fit> {
     let known = &stored.work;
-    let (has_title, has_writers) = (fold(&known.title) == fold(&work.title), writer_keys(known) == writer_keys(work));
+    let (has_title, has_writers) = (is_same_title(&known.title, &work.title), writer_keys(known) == writer_keys(work));
     match clue {
         Clue::Repeat => Some(Fit::Repeat),
         _ if work.iswc.is_some_and(|iswc| known.has_iswc(iswc)) && (has_title || has_writers) => Some(Fit::Iswc),
@@ -219,25 +234,51 @@ fn fit(work: &Work, Candidate { stored, clue }: &Candidate) -> Option<Fit> {
 }
 
 fn choose_unnumbered<'c>(work: &Work, possible: &[Candidate<'c>]) -> Result<Choice<'c>, Finding> {
-    let fitting = possible.iter().filter_map(|candidate| Some((fit(work, candidate)?, candidate.stored)));
-    let Some((fit, stored)) = fitting.min_by_key(|(fit, stored)| (*fit, stored.work.removed, stored.id)) else {
-        return Ok(Choice::default());
+    let fitting = || possible.iter().filter_map(|candidate| Some((fit(work, candidate)?, candidate.stored)));
+    let is_respelt = |stored: &StoredWork| !is_same_spelling(&stored.work.title, &work.title);
+    let best = fitting().min_by_key(|(fit, stored)| (*fit, stored.work.removed, is_respelt(stored), stored.id));
+    let Some((fit, stored)) = best else {
+        return Ok(Choice { remark: doubt_about_new(work, possible), ..Choice::default() });
     };
-    if fit == Fit::Doubtful {
-        let (title, other) = (&work.title, stored.work.number_text());
+    let (title, known) = (&work.title, &stored.work);
+    if fit == Fit::Doubtful && !(completes(work, known) && fitting().all(|(_, other)| other.id == stored.id)) {
+        let other = known.number_text();
         let message = format!("'{title}' may be work {other}, which has this title and some of these writers");
         let remedy = "put that number in a work_number column, or a new number if this is another work";
         return Err(Finding::error(message).with_remedy(remedy));
     }
     let is_retitled = possible.iter().any(|it| it.stored.id == stored.id && it.clue == Clue::FormerTitle);
-    let keeps_title = (is_retitled || fit == Fit::Repeat) && fold(&stored.work.title) != fold(&work.title);
+    let keeps_title = (is_retitled || fit == Fit::Repeat) && !is_same_title(&known.title, title);
     let remark = match fit {
         Fit::Repeat => Some("these rows repeat earlier ones, and were taken for the same work".to_owned()),
-        _ if keeps_title => Some(format!("'{}' is now called '{}', and stays so", work.title, stored.work.title)),
+        _ if keeps_title => Some(format!("'{title}' is now called '{}', and stays so", known.title)),
+        Fit::Doubtful => Some(format!("'{title}' was taken for this work, which lacked some of its writers")),
+        Fit::TitleAndWriters if is_respelt(stored) => {
+            Some(format!("'{title}' was taken for this work, and replaces its title '{}'", known.title))
+        }
         _ => None,
     };
     let remark = remark.map(|why| Finding::warning(why).with_remedy("if they are two works, give each a work_number"));
     Ok(Choice { known: Some(stored), is_repeat: false, keeps_title, remark })
+}
+
+/// Whether a sheet's work has all the writers of one whose shares fall short of the whole.
+fn completes(work: &Work, known: &Work) -> bool {
+    let shares = known.writers.iter().filter_map(|it| it.share);
+    let is_short = Fraction::sum(shares).is_ok_and(|total| total.hundredths() < Share::WHOLE - Share::TOLERANCE);
+    is_short && !known.fixed_chains && writer_keys(known).is_subset(&writer_keys(work))
+}
+
+/// A new work may be a known one with a first name corrected, or with a sign more or less in its title.
+fn doubt_about_new(work: &Work, possible: &[Candidate]) -> Option<Finding> {
+    let last_names = |work: &Work| work.writers.iter().map(|it| fold(&it.writer.name)).collect::<BTreeSet<_>>();
+    let mut others = possible.iter().map(|it| &it.stored.work).filter(|it| !it.removed && !have_two_iswcs(it, work));
+    let twin = others.find(|it| fold(&it.title) == fold(&work.title) && last_names(it) == last_names(work))?;
+    let (title, number, other) = (&work.title, twin.number_text(), &twin.title);
+    let message =
+        format!("'{title}' was added beside work {number}, '{other}', whose writers have the same last names");
+    let remedy = "if they are one, `undo` the import, and correct the first with `party edit` or `work edit`";
+    Some(Finding::warning(message).with_remedy(remedy))
 }
 
 fn writer_keys(work: &Work) -> BTreeSet<crate::model::PartyKey> {
