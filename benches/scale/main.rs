@@ -35,7 +35,7 @@ fn row(step: &str, time: Duration, remark: &str) {
 
 /// A baseline's row, with how many times as long another step took.
 fn baseline(name: &str, time: Duration, step: &str, other: Duration) {
-    row(&format!("  baseline: {name}"), time, &format!("{step} takes {:.3} times this", other.div_duration_f64(time)));
+    row(&format!("  baseline: {name}"), time, &format!("{step} takes {:.2} times this", other.div_duration_f64(time)));
 }
 
 fn measure(step: &str, command: &mut Command) -> Result<Duration> {
@@ -78,6 +78,8 @@ fn cycle(works: usize, heavy: bool) -> Result {
     bare_read.into_iter().for_each(|read| baseline("bare read", read, "the export", export));
     let file = desk.files("out")?.pop().ok_or("nothing was exported")?;
     let size = fs::metadata(&file)?.len();
+    // The first reading brings the file into the system's cache, where the baseline will find it too.
+    desk.ok("check out")?;
     let check = step(&format!("check, {} MB", size >> 20), "check out")?;
     if let Some(python) = env::var_os("CWR_LEDGER_TEST_PYTHON").filter(|_| size <= LARGEST_FOR_PEER) {
         let start = Instant::now();
@@ -85,7 +87,12 @@ fn cycle(works: usize, heavy: bool) -> Result {
         if !read.status.success() {
             return Err(String::from_utf8_lossy(&read.stderr).into());
         }
-        baseline("music-metadata-edi", start.elapsed(), "check", check);
+        let time = start.elapsed();
+        row(
+            "  baseline: music-metadata-edi",
+            time,
+            &format!("check is {:.1} times as fast", time.div_duration_f64(check)),
+        );
     }
     desk.ok(&format!("answer '{}' --as 052 --out in", file.display()))?;
     for (name, answer) in ["import ACK1", "import ACK2 with echo"].into_iter().zip(desk.files("in")?) {

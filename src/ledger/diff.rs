@@ -106,8 +106,7 @@ impl Session<'_> {
         for recipient in self.chosen_recipients(only)? {
             let stale = self.db.works_touched_after(recipient.evaluated_through)?;
             let audience = Audience::new(recipient, self.today)?;
-            self.for_works("Comparing works", &stale, |session, works| {
-                let judgements = session.judge(&audience, &works)?;
+            self.judge_all("Comparing works", &audience, &stale, |session, _, judgements| {
                 session.record_dues(&audience, &judgements)
             })?;
             self.mark_evaluated(audience.recipient.id)?;

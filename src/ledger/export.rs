@@ -13,7 +13,7 @@ use super::{Due, Ledger, Outcome, Session, Verdict};
 use crate::error::{Error, Result};
 use crate::model::text::count;
 use crate::model::{Approval, Finding, Version, words};
-use crate::store::{FileKind, FileState, StoredRecipient, StoredWork};
+use crate::store::{FileKind, FileState, StoredRecipient};
 
 words! {
     #[derive(Default)]
@@ -227,9 +227,9 @@ impl Session<'_> {
                 outbox.close(self)?;
                 outbox.descriptor = Some("FromLocalRange");
             }
-            let mut record = |session: &mut Self, (works, mut judgements): (Vec<StoredWork>, Vec<Judgement>)| {
+            self.judge_all("Exporting works", audience, &ids, |session, works, mut judgements| {
                 let mut sent = Vec::new();
-                for (judgement, stored) in judgements.iter_mut().zip(&works) {
+                for (judgement, stored) in judgements.iter_mut().zip(works) {
                     let Some(body) = judgement.body.take() else { continue };
                     if pass_of(&body) > pass {
                         waiting.entry(pass_of(&body)).or_insert_with(Vec::new).push(stored.id);
@@ -246,16 +246,7 @@ impl Session<'_> {
                 outbox.flush(session)?;
                 session.record_dues(audience, &judgements)?;
                 session.settle(&sent)
-            };
-            // Each batch is recorded while the next is being judged.
-            let mut judged = None;
-            self.for_works("Exporting works", &ids, |session, works| {
-                let record_last = |session: &mut Self| judged.take().map_or(Ok(()), |last| record(session, last));
-                let judgements = session.judge_during(audience, &works, record_last)?;
-                judged = Some((works, judgements));
-                Ok(())
             })?;
-            judged.map_or(Ok(()), |last| record(self, last))?;
         }
         self.write_requests(audience, outbox)?;
         self.mark_evaluated(recipient.id)

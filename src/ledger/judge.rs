@@ -55,8 +55,35 @@ impl Session<'_> {
         self.judge_during(audience, works, |_| Ok(()))
     }
 
+    /// Judges any number of works, and hands each batch to `record`. While one batch is being judged, this thread
+    /// records the one before it and loads the one after.
+    pub fn judge_all(
+        &mut self,
+        what: &str,
+        audience: &Audience,
+        ids: &[Id],
+        mut record: impl FnMut(&mut Self, &[StoredWork], Vec<Judgement>) -> Result<()>,
+    ) -> Result<()> {
+        let mut batches = self.batches(ids)?.into_iter().peekable();
+        let (mut loaded, mut judged, mut done) = (None, None::<(Vec<StoredWork>, _)>, 0);
+        while let Some(batch) = batches.next() {
+            let works = loaded.take().map_or_else(|| self.trim().and_then(|()| self.works(batch)), Ok)?;
+            let judgements = self.judge_during(audience, &works, |session| {
+                judged.take().map_or(Ok(()), |(works, judgements)| record(session, &works, judgements))?;
+                // A full directory is emptied only between batches, since judging looks parties up in it.
+                let next = batches.peek().filter(|_| !session.directory.is_full());
+                loaded = next.map(|next| session.works(next)).transpose()?;
+                Ok(())
+            })?;
+            judged = Some((works, judgements));
+            done += batch.len();
+            self.report_part(what, done, ids.len());
+        }
+        judged.map_or(Ok(()), |(works, judgements)| record(self, &works, judgements))
+    }
+
     /// As `judge`. While the other cores draft, this one does `meanwhile`, which must not concern these works.
-    pub fn judge_during<'w>(
+    fn judge_during<'w>(
         &mut self,
         audience: &Audience,
         works: &'w [StoredWork],

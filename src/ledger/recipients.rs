@@ -47,34 +47,9 @@ impl Session<'_> {
         check(&settings, self.today)?;
         // What is said about delivery does not change what a recipient is told.
         let wording = |it: &Recipient| {
-            let Recipient {
-                cwr,
-                agency,
-                source_database,
-                counts_bytes,
-                latin_only,
-                zero_rows,
-                licences,
-                file_code,
-                ..
-            } = *it;
-            let (charset, territories, rules, answered_by) =
-                (it.charset.clone(), it.territories.clone(), it.rules.clone(), it.answered_by.clone());
-            Recipient {
-                cwr,
-                agency,
-                source_database,
-                counts_bytes,
-                latin_only,
-                zero_rows,
-                licences,
-                file_code,
-                charset,
-                territories,
-                rules,
-                answered_by,
-                ..Recipient::default()
-            }
+            let form = (it.cwr, it.agency, it.source_database, it.charset.clone(), it.counts_bytes, it.file_code);
+            let content = (it.latin_only, it.zero_rows, it.licences, it.territories.clone());
+            (form, content, it.rules.clone(), it.answered_by.clone())
         };
         let evaluated_through = old
             .as_ref()

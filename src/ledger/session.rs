@@ -168,22 +168,30 @@ impl<'a> Session<'a> {
         self.db.load_works(ids, &mut self.directory)
     }
 
-    /// Loads these works in batches that fit in memory, showing progress.
+    /// Cuts these keys into batches whose works fit in memory together.
+    pub fn batches<'i>(&mut self, ids: &'i [Id]) -> Result<Vec<&'i [Id]>> {
+        let mut batches = Vec::new();
+        ids.chunks(1_000).try_for_each(|ids| self.db.runs(ids).map(|runs| batches.extend(runs))).map(|()| batches)
+    }
+
+    pub fn report_part(&self, what: &str, done: usize, total: usize) {
+        (self.progress)(what, done as u64, Some(total as u64));
+    }
+
+    /// Loads these works in batches, showing progress.
     pub fn for_works(
         &mut self,
         what: &str,
         ids: &[Id],
         mut each: impl FnMut(&mut Self, Vec<StoredWork>) -> Result<()>,
     ) -> Result<()> {
-        let (mut done, total) = (0, ids.len() as u64);
-        for ids in ids.chunks(1_000) {
-            for run in self.db.runs(ids)? {
-                self.trim()?;
-                let works = self.works(run)?;
-                each(self, works)?;
-            }
-            done += ids.len() as u64;
-            (self.progress)(what, done, Some(total));
+        let mut done = 0;
+        for batch in self.batches(ids)? {
+            self.trim()?;
+            let works = self.works(batch)?;
+            each(self, works)?;
+            done += batch.len();
+            self.report_part(what, done, ids.len());
         }
         Ok(())
     }

@@ -157,11 +157,14 @@ impl Db {
     /// Writes the file out. It fails, at the end, if the bytes are not those that were stored.
     pub fn copy_content(&mut self, file: &StoredFile, output: &mut dyn Write) -> Result<()> {
         let mut hasher = Sha256::new();
-        for position in 0..(file.size as usize).div_ceil(CHUNK) {
-            let chunk = self.chunk(file.id, position)?;
-            hasher.update(&chunk);
-            output.write_all(&chunk)?;
-        }
+        let read = |send: &mut dyn FnMut(Vec<u8>) -> Result<()>| {
+            (0..(file.size as usize).div_ceil(CHUNK)).try_for_each(|position| {
+                let chunk = self.chunk(file.id, position)?;
+                hasher.update(&chunk);
+                send(chunk)
+            })
+        };
+        parallel::pipeline(read, |chunk| Ok(output.write_all(&chunk)?))?;
         if file.sha256 == Some(hex(&hasher.finalize())) {
             Ok(())
         } else {
