@@ -43,7 +43,7 @@ pub struct Matcher {
     pub described: HashSet<Id>,
     /// The parties that the present file has changed.
     pub altered: HashMap<Id, PartyKind>,
-    /// How the present file gives each party, if it is one of our own.
+    /// How the present file gives each party, if it is one of our own, until that is stored.
     pub filings: HashMap<Id, String>,
     /// The parties that our files have been found to give under two names.
     renamed: HashSet<Id>,

@@ -245,8 +245,8 @@ impl Db {
                 vec![row.as_str(); rows].join(",")
             )
         };
-        // SQLite takes longer to prepare a statement than to run it; PostgreSQL, to hear of one.
-        let sizes: &[usize] = if matches!(self, Self::Sqlite(_)) { &[32, 1] } else { &[200] };
+        // Statements of these sizes stay prepared. A trip to PostgreSQL's server costs more than preparing a few rows.
+        let sizes: &[usize] = if matches!(self, Self::Sqlite(_)) { &[32, 1] } else { &[200, 25] };
         let mut rest = &values[..];
         for rows in sizes {
             let (text, chunks) = (sql(*rows), rest.chunks_exact(rows * columns.len()));

@@ -68,7 +68,8 @@ impl Session<'_> {
                 is_valid
             });
             self.report("Importing works", file.transactions as usize);
-            self.store_entries(entries, origin, file.id, report)
+            self.store_entries(entries, origin, file.id, report)?;
+            self.store_filings(origin)
         })?;
         self.findings.extend(warnings);
         if report.counts.contains_key(LEFT_AS_ENTERED) {
@@ -83,6 +84,11 @@ impl Session<'_> {
                 .map_or(file.kind, |(_, kind)| *kind);
         }
         self.store_agreements(agreements, origin, report)?;
+        self.store_filings(origin)
+    }
+
+    /// Keeps how the file gave the parties that it has named since the last call.
+    fn store_filings(&mut self, origin: &Origin) -> Result<()> {
         let filings = std::mem::take(&mut self.matcher.filings);
         self.flush_parties().and_then(|()| self.db.save_filings(&filings, origin.header.created))
     }
