@@ -63,7 +63,7 @@ pub fn view(site: &Site, name: &str, request: &Request) -> Result<Reply> {
             div.toolbar {
                 dl.facts.grow {
                     div { dt { "State" } dd { (state(file.kind, file.state)) } }
-                    @for (name, value) in facts.iter().filter(|(_, value)| !value.is_empty()) { div { dt { (name) } dd { (value) } } }
+                    (layout::facts(&facts))
                     @for (status, answers) in &details.answers { div { dt { (wording::capitalised(&wording::status_with_code(status))) } dd { (answers) } } }
                 }
                 a.button href={ (path) "/download" } { "Download" }
@@ -73,7 +73,7 @@ pub fn view(site: &Site, name: &str, request: &Request) -> Result<Reply> {
             }
             @if request.given("clean").is_some() { p.notice role="status" { "There is no finding after this page." } }
             @if !findings.is_empty() { section.card.findings { (table(&["Finding", "Where", "What"], html! { @for it in &findings { tr {
-                td { (badge(if it.is_error() { "error" } else { "warning" })) }
+                td { (layout::severity(it)) }
                 td.nowrap { a href={ "#line-" (maybe(it.line)) } { "Line " (maybe(it.line)) } }
                 td { (wording::sentence(&it.message)) " " span.code { (maybe(it.rule.as_ref())) } }
             } } })) } }

@@ -31,18 +31,23 @@ pub fn encoded(text: &str) -> String {
         .collect()
 }
 
+/// `refresh` says when the browser loads a page next, and which.
+fn head(title: &str, owner: &str, refresh: Option<&str>) -> Markup {
+    html! { head {
+        meta charset="utf-8";
+        meta name="viewport" content="width=device-width, initial-scale=1";
+        @if let Some(refresh) = refresh { meta http-equiv="refresh" content=(refresh); }
+        title { (title) " · " (owner) }
+        link rel="stylesheet" href="/style.css";
+    } }
+}
+
 pub fn frame(site: &Site, page: &Page, notice: Option<Markup>) -> Markup {
     let owner = site.ledger.owner().map(|owner| owner.name).unwrap_or_default();
     html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                @if page.is_waiting { meta http-equiv="refresh" content="1"; }
-                title { (page.title) " · " (owner) }
-                link rel="stylesheet" href="/style.css";
-            }
+            (head(&page.title, &owner, page.is_waiting.then_some("1")))
             body.read-only[site.options.read_only] {
                 a.skip href="#main" { "Skip to the page" }
                 nav aria-label="Main" { div {
@@ -64,13 +69,7 @@ pub fn bare(title: &str, text: &Markup, goes_on: bool) -> Markup {
     html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                @if goes_on { meta http-equiv="refresh" content="0; url=/"; }
-                title { (title) " · cwr-ledger" }
-                link rel="stylesheet" href="/style.css";
-            }
+            (head(title, "cwr-ledger", goes_on.then_some("0; url=/")))
             body.bare { main.card { p.quiet { "cwr-ledger" } h1 { (title) } p { (text) } } }
         }
     }
@@ -87,6 +86,15 @@ pub fn work_link(number: &str) -> Markup {
 /// A state in words, with a sign and a colour.
 pub fn badge(state: impl std::fmt::Display) -> Markup {
     html! { span class={ "badge is-" (state) } { (state.to_string().replace('_', " ")) } }
+}
+
+pub fn severity(finding: &Finding) -> Markup {
+    badge(if finding.is_error() { "error" } else { "warning" })
+}
+
+/// Entries of a `dl`. Those without a value are left out.
+pub fn facts(facts: &[(&str, String)]) -> Markup {
+    html! { @for (name, value) in facts.iter().filter(|(_, value)| !value.is_empty()) { div { dt { (name) } dd { (value) } } } }
 }
 
 pub fn maybe(value: Option<impl std::fmt::Display>) -> String {
@@ -154,7 +162,7 @@ fn finding_table(findings: &[Finding], total: u64) -> Markup {
     shown.sort_by_key(|finding| !finding.is_error());
     shown.truncate(2_000);
     let rows = html! { @for finding in &shown { tr {
-        td { (badge(if finding.is_error() { "error" } else { "warning" })) }
+        td { (severity(finding)) }
         td { (finding.place_prefix().trim_end_matches(": ")) }
         td { (sentence(&finding.message)) @if let Some(rule) = &finding.rule { " " span.code { (rule) } } @if let Some(remedy) = &finding.remedy { p.quiet { (sentence(remedy)) } } }
     } } };

@@ -34,7 +34,7 @@ pub fn page(site: &Site, number: &str, request: &Request) -> Result<Reply> {
         html! {
             div.toolbar {
                 dl.facts.grow {
-                    @for (name, value) in facts.iter().filter(|(_, value)| !value.is_empty()) { div { dt { (name) } dd { (value) } } }
+                    (layout::facts(&facts))
                     @if !work.titles.is_empty() { div { dt { "Also called" } dd { (work.titles.iter().map(|it| it.title.as_str()).collect::<Vec<_>>().join(", ")) } } }
                     @if work.removed { div { dt { "State" } dd { (badge("removed")) } } }
                 }
